@@ -1,0 +1,1 @@
+"""Signal-controller firmware: runs under MicroPython, and unchanged under CPython."""

@@ -1,0 +1,1 @@
+"""Railroad signalling for MicroPython boards."""

@@ -1,0 +1,1 @@
+"""Reading a plan, and the track graph that it describes."""

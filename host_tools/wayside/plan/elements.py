@@ -1,0 +1,211 @@
+"""What a track's layout can hold. Each attribute is a key that a user may type."""
+
+from typing import ClassVar, Literal
+
+from pydantic import Field
+
+from wayside.values import Feet, Milliseconds, Name, Table
+
+HeadStyle = Literal[
+    "colour-light",
+    "two-lead",
+    "three-lead",
+    "rgb",
+    "pixel",
+    "position-light",
+    "upper-quadrant",
+    "lower-quadrant",
+]
+
+
+class Element(Table):
+    """Anything in a layout."""
+
+    word: ClassVar[str]
+    name: Name
+    at: Name = ""
+    """The location (board) that it is wired to. Default: that of the element before it."""
+
+
+class Circuit(Element):
+    """A track circuit. It runs to the next circuit."""
+
+    word = "circuit"
+    name: Name = Field(alias="circuit")
+    length: Feet | None = None
+    """Its length on the prototype, such as "2000 ft"."""
+    clear_delay: Milliseconds | None = None
+    """How long it must read clear to count as clear. Default: the plan's."""
+    track_power: bool | Name | None = None
+    """The power district that feeds its detector, or false. Default: its location's."""
+    annunciate: bool = False
+    """Ring the operator's bell when a train enters it."""
+
+
+class Signal(Element):
+    """A signal, at the joint between two circuits or at a track's end."""
+
+    word = "signal"
+    name: Name = Field(alias="signal")
+    facing: Name = ""
+    """The direction of the trains that it governs. Default: a one-way track's traffic."""
+    kind: Literal["automatic", "absolute", "home", "distant", "switch", "order"] = "automatic"
+    """Who works it, and what its red means."""
+    advance: bool = False
+    """Show Advance Approach when the next signal shows Approach."""
+    mast: Name | None = None
+    """One of the rulebook's masts. Default: the smallest that shows every aspect it needs."""
+    requires: str | None = None
+    """A further condition for any proceed aspect."""
+    diverging: bool = False
+    """Also govern moves over hand switches and crossovers that lie reversed."""
+    overlap: bool = False
+    """At a headblock: stay at Stop while a train approaches the far headblock."""
+
+    time_lock: Milliseconds | None = None
+    """How long its route stays locked once cancelled. Default: the plan's."""
+    approach_locking: bool = False
+    """Release a cancelled route at once if no train is approaching."""
+    blocking: bool | None = None
+    """Its lever can be blocked, and is after a restart. Default: the plan's lever_blocking."""
+    consent: bool = False
+    """A second operator must consent before each clearing."""
+    manual_block: Literal["absolute", "permissive"] | None = None
+    """It admits trains to a manual block, with the far operator's consent."""
+    take_siding: bool = False
+    """It can wave its bottom arm to tell a train to take siding."""
+    key: bool = False
+    """The crew requests it with a switch key."""
+    emergency_box: Name | None = None
+    """The emergency control box from which a crew can work it."""
+
+    head: HeadStyle = "colour-light"
+    """How its heads are built."""
+    common: Literal["cathode", "anode"] = "cathode"
+    """Which lead its lamps share."""
+    brightness: int = Field(100, ge=1, le=100)
+    """Per cent, where the pin can dim."""
+    fade: Milliseconds = 0
+    """How long a lamp takes to come up, where the pin can dim."""
+    positions: dict[str, int] = Field(default_factory=dict)
+    """Servo pulse in microseconds for each position, such as "red" or "second.green"."""
+    approach_lit: bool = False
+    """Light the lamps only while a train approaches."""
+    lamp_sensing: bool = False
+    """Each head has an input that proves it lit."""
+
+    @property
+    def governs_block(self) -> bool:
+        """Whether blocks begin and end at it. The other kinds ignore track circuits."""
+        return self.kind in ("automatic", "absolute", "home")
+
+    @property
+    def role(self) -> str:
+        """Its kind, as a rulebook's masts name it."""
+        return "manual-block" if self.manual_block else self.kind
+
+
+class Switch(Element):
+    """A switch, in the circuit listed before it."""
+
+    word = "switch"
+    name: Name = Field(alias="switch")
+    kind: Literal["hand", "spring", "power", "dual-control"] = "hand"
+    """How it is thrown."""
+    lock: Literal["timed", "automatic", "controlled", "bolt"] | None = None
+    """What holds a hand switch normal."""
+    release_time: Milliseconds | None = None
+    """How long the lock waits. Default: the rulebook's."""
+    release_circuit: Name | None = None
+    """The short circuit on which a standing train releases the lock at once."""
+    requires: str | None = None
+    """A further condition for releasing the lock."""
+    indicator: bool = False
+    """It has a switch indicator."""
+    derail: bool = False
+    """A derail moves with it, and has a contact of its own."""
+    speed: Literal["medium", "slow"] = "medium"
+    """The speed of the diverging leg."""
+    motor: Literal["stall", "servo", "twin-coil"] = "stall"
+    """What drives a power or dual-control switch."""
+    motor_timeout: Milliseconds = 10_000
+    """How long the motor may run without the points arriving."""
+    positions: dict[str, int] = Field(default_factory=dict)
+    """Servo pulse in microseconds for "normal" and "reverse"."""
+    blocking: bool | None = None
+    """Its lever can be blocked, and is after a restart. Default: the plan's lever_blocking."""
+
+    @property
+    def powered(self) -> bool:
+        return self.kind in ("power", "dual-control")
+
+    @property
+    def electrically_locked(self) -> bool:
+        return self.lock in ("timed", "automatic", "controlled")
+
+
+class Crossover(Switch):
+    """One end of a crossover. It is named once in each of two tracks."""
+
+    word = "crossover"
+    name: Name = Field(alias="crossover")
+    diverges: Name | None = None
+    """The way a train on this track heads when it crosses over."""
+
+
+class Diamond(Element):
+    """A crossing of two tracks. It is named once in each."""
+
+    word = "diamond"
+    name: Name = Field(alias="diamond")
+    interlocking: Literal["automatic"] | None = None
+    """Approaching trains request its home signals."""
+    approach_timeout: Milliseconds = 240_000
+    """How long a train may hold an automatic interlocking while another waits."""
+    target: Literal["horizontal", "vertical", "diagonal"] | None = None
+    """The position of the crossing target that gives this track the right of way."""
+    rests: bool = False
+    """The target rests in this track's favour."""
+
+
+class Drawbridge(Element):
+    """A drawbridge, in the circuit listed before it."""
+
+    word = "drawbridge"
+    name: Name = Field(alias="drawbridge")
+
+
+class Road(Element):
+    """A highway crossing. It is named once in each track that it crosses."""
+
+    word = "road"
+    name: Name = Field(alias="road")
+    gates: bool = False
+    """It has gates as well as flashers and a bell."""
+    gate_drive: Literal["relay", "servo"] = "relay"
+    """What moves the gates."""
+    positions: dict[str, int] = Field(default_factory=dict)
+    """Servo pulse in microseconds for "up" and "down"."""
+    approach: tuple[Name, ...] = ()
+    """This track's circuits that start the warning. Default: one on each side of the island."""
+
+
+class EndOfBlock(Element):
+    """An End Automatic Block sign, at a joint."""
+
+    word = "end_of_block"
+    name: Name = Field(alias="end_of_block")
+    facing: Name = ""
+    """The direction of the trains that read it. Default: a one-way track's traffic."""
+
+
+class MssPort(Element):
+    """A Modular Signal System port, at a track's end."""
+
+    word = "mss"
+    name: Name = Field(alias="mss")
+    version: Literal[2, 3] = 2
+    """Approach Diverging is active high in version 2, and active low in version 3."""
+
+
+ELEMENTS = (Circuit, Signal, Switch, Crossover, Diamond, Drawbridge, Road, EndOfBlock, MssPort)

@@ -1,0 +1,97 @@
+"""A plan that has been read and found sound."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TypeVar
+
+from wayside.errors import Problem
+from wayside.plan.elements import (
+    Circuit,
+    Diamond,
+    Drawbridge,
+    Element,
+    MssPort,
+    Road,
+    Signal,
+    Switch,
+)
+from wayside.plan.graph import TrackGraph
+from wayside.plan.tables import VIRTUAL_BOARD, ExtraInput, ExtraOutput, Location, Settings, Track
+from wayside.rulebooks.model import Rulebook
+
+KeyPath = tuple[str | int, ...]
+Kind = TypeVar("Kind", bound=Element)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The railroad as it is on the ground.
+
+    Every element's `at` and `facing` are filled in. Every mention of a switch, crossover, diamond
+    or road carries the options of all its mentions, except those that belong to one track:
+    `diverges`, `target`, `rests`, `approach`, and `at` on all but a switch.
+    """
+
+    path: Path
+    settings: Settings
+    rulebook: Rulebook
+    tracks: Mapping[str, Track]
+    locations: Mapping[str, Location]
+    """Every location, declared or not, in order of first appearance along the tracks."""
+    graph: TrackGraph
+    line_of: Callable[[KeyPath], int]
+    """The line of a key such as ("tracks", "main", "layout", 3), or of its nearest parent."""
+    inputs: Mapping[str, ExtraInput] = field(default_factory=dict)
+    outputs: Mapping[str, ExtraOutput] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.settings.name or self.path.stem
+
+    @cached_property
+    def circuits(self) -> dict[str, Circuit]:
+        return self._all(Circuit)
+
+    @cached_property
+    def signals(self) -> dict[str, Signal]:
+        return self._all(Signal)
+
+    @cached_property
+    def switches(self) -> dict[str, Switch]:
+        """Switches and crossovers. A crossover is given by the end that says `diverges`."""
+        return self._all(Switch)
+
+    @cached_property
+    def diamonds(self) -> dict[str, Diamond]:
+        return self._all(Diamond)
+
+    @cached_property
+    def drawbridges(self) -> dict[str, Drawbridge]:
+        return self._all(Drawbridge)
+
+    @cached_property
+    def roads(self) -> dict[str, Road]:
+        return self._all(Road)
+
+    @cached_property
+    def ports(self) -> dict[str, MssPort]:
+        return self._all(MssPort)
+
+    def _all(self, kind: type[Kind]) -> dict[str, Kind]:
+        first_mentions = (nodes[0].element for nodes in self.graph.nodes.values())
+        return {element.name: element for element in first_mentions if isinstance(element, kind)}
+
+    def is_wired(self, location: str, function: str) -> bool:
+        """Whether an optional function is in use. On the virtual board they all are."""
+        table = self.locations[location]
+        return table.board == VIRTUAL_BOARD or function in table.pins
+
+    def problem_at(self, key: KeyPath, message: str) -> Problem:
+        return Problem(str(self.path), self.line_of(key), message)
+
+    def problem(self, name: str, message: str) -> Problem:
+        """A problem at the line that names an element."""
+        node = self.graph.nodes[name][0]
+        return self.problem_at(("tracks", node.track, "layout", node.index), message)

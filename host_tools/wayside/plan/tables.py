@@ -1,0 +1,75 @@
+"""The tables of a plan file, other than a layout's elements."""
+
+from pydantic import Field
+
+from wayside.plan.elements import Element
+from wayside.values import MilesPerHour, Milliseconds, Name, Table
+
+VIRTUAL_BOARD = "virtual"
+
+
+class Settings(Table):
+    """The top-level keys."""
+
+    name: Name = ""
+    """Shown to people. Default: the file's stem."""
+    rulebook: str
+    """A built-in rulebook, or the path of a rulebook file, relative to the plan."""
+    directions: tuple[Name, Name] = ("east", "west")
+    """Every layout lists things in the order that a train going the first way meets them."""
+    fast_clock: float = Field(1, ge=1)
+    """Divides every wait that a crew or an operator sits through."""
+    clear_delay: Milliseconds = 3_000
+    """How long a circuit must read clear, unbroken, to count as clear."""
+    time_lock: Milliseconds = 120_000
+    """How long a cancelled home signal keeps its route locked."""
+    link_timeout: Milliseconds = 2_000
+    """The age past which another board's word counts as its most restrictive."""
+    hand_switch_wait: Milliseconds | None = None
+    """Rule 513's wait at a hand switch. Default: the rulebook's."""
+    wait_after_unlock: bool | None = None
+    """Whether Rule 513's wait also applies at an electric lock. Default: the rulebook's."""
+    lever_blocking: bool = False
+    """Levers can be blocked, and are after a restart."""
+
+
+class Track(Table):
+    """One track, from end to end."""
+
+    traffic: Name
+    """One of the plan's directions, or "both"."""
+    layout: tuple[Element, ...]
+    """What is on it, in the order that a train going the first direction meets it."""
+    loop: bool = False
+    """Its end joins its start."""
+    speed: MilesPerHour | None = None
+    """The fastest that trains run on it. Default: the rulebook's normal speed."""
+
+
+class Location(Table):
+    """One board."""
+
+    board: str = VIRTUAL_BOARD
+    """The kind of board."""
+    pins: dict[str, str] = Field(default_factory=dict)
+    """The pin of each function, such as A.clear = "GP2"."""
+    track_power: bool = False
+    """An input tells whether its circuits have track power."""
+    levers: tuple[Name, ...] = ()
+    """The things that have buttons and indication lamps here."""
+
+
+class ExtraInput(Table):
+    """An input of the user's own. It is true while its pin, NAME.on, is grounded."""
+
+    at: Name = "main"
+    """The location that it is wired to."""
+
+
+class ExtraOutput(Table):
+    """An output of the user's own, on the pin NAME.on."""
+
+    when: str
+    """The condition that turns it on."""
+    at: Name = "main"
+    """The location that it is wired to."""

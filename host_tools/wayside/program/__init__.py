@@ -1,0 +1,1 @@
+"""Equations, their division among boards, and the bytes that a board runs."""

@@ -1,0 +1,1 @@
+"""Aspects, masts, speeds and waits, one data file a rulebook."""
