@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from wayside.errors import Problem
+from wayside.files.outline import KeyPath
 from wayside.plan.elements import (
     Circuit,
     Diamond,
@@ -21,7 +22,6 @@ from wayside.plan.graph import TrackGraph
 from wayside.plan.tables import VIRTUAL_BOARD, ExtraInput, ExtraOutput, Location, Settings, Track
 from wayside.rulebooks.model import Rulebook
 
-KeyPath = tuple[str | int, ...]
 Kind = TypeVar("Kind", bound=Element)
 
 
@@ -37,6 +37,7 @@ class Plan:
     path: Path
     settings: Settings
     rulebook: Rulebook
+    rulebook_path: Path
     tracks: Mapping[str, Track]
     locations: Mapping[str, Location]
     """Every location, declared or not, in order of first appearance along the tracks."""

@@ -1,9 +1,14 @@
 """The tables of a plan file, other than a layout's elements."""
 
+from typing import Literal
+
 from pydantic import Field
 
+from wayside.plan.devices import Device
 from wayside.plan.elements import Element
-from wayside.values import MilesPerHour, Milliseconds, Name, Table
+from wayside.plan.links import Broker, LinkPins, Links
+from wayside.plan.office import CmriNode, JmriSettings
+from wayside.values import MilesPerHour, Milliseconds, Name, Table, Text
 
 VIRTUAL_BOARD = "virtual"
 
@@ -11,13 +16,15 @@ VIRTUAL_BOARD = "virtual"
 class Settings(Table):
     """The top-level keys."""
 
-    name: Name = ""
+    format: Literal[1] = 1
+    """The version of the plan format."""
+    name: Text = ""
     """Shown to people. Default: the file's stem."""
     rulebook: str
     """A built-in rulebook, or the path of a rulebook file, relative to the plan."""
     directions: tuple[Name, Name] = ("east", "west")
     """Every layout lists things in the order that a train going the first way meets them."""
-    fast_clock: float = Field(1, ge=1)
+    fast_clock: float = Field(1, ge=1, le=1000)
     """Divides every wait that a crew or an operator sits through."""
     clear_delay: Milliseconds = 3_000
     """How long a circuit must read clear, unbroken, to count as clear."""
@@ -31,6 +38,12 @@ class Settings(Table):
     """Whether Rule 513's wait also applies at an electric lock. Default: the rulebook's."""
     lever_blocking: bool = False
     """Levers can be blocked, and are after a restart."""
+    links: Links = Links()
+    """How the boards talk to each other."""
+    broker: Broker | None = None
+    """The MQTT broker that boards on Wi-Fi use."""
+    jmri: JmriSettings = JmriSettings()
+    """The topics and payloads that JMRI uses."""
 
 
 class Track(Table):
@@ -51,12 +64,20 @@ class Location(Table):
 
     board: str = VIRTUAL_BOARD
     """The kind of board."""
-    pins: dict[str, str] = Field(default_factory=dict)
+    pins: dict[str, Name] = Field(default_factory=dict)
     """The pin of each function, such as A.clear = "GP2"."""
     track_power: bool = False
     """An input tells whether its circuits have track power."""
     levers: tuple[Name, ...] = ()
     """The things that have buttons and indication lamps here."""
+    devices: dict[Name, Device] = Field(default_factory=dict)
+    """Its expanders, shift registers and pixel strings."""
+    links: dict[Name, LinkPins] = Field(default_factory=dict)
+    """The serial port toward each neighbour."""
+    jmri: bool = False
+    """It talks to JMRI through the broker."""
+    cmri: CmriNode | None = None
+    """It answers as a C/MRI node."""
 
 
 class ExtraInput(Table):

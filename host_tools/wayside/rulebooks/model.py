@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from wayside.values import MilesPerHour, Milliseconds, Name, Table
+from wayside.values import MilesPerHour, Milliseconds, Name, Table, Text
 
 Speed = Literal["stop", "restricted", "slow", "diverging", "medium", "limited", "normal"]
 Role = Literal["automatic", "absolute", "home", "distant", "switch", "order", "manual-block"]
@@ -31,7 +31,7 @@ class Aspect(Table):
 
     name: Name
     """The book's name for it, without hyphens."""
-    rule: Name = ""
+    rule: Text = ""
     """The book's rule number."""
     indication: str = ""
     """What it tells the crew."""
@@ -91,7 +91,7 @@ class Rulebook(Table):
     """One railroad's aspects, masts, speeds and waits."""
 
     format: Literal[1] = 1
-    name: Name
+    name: Text
     colours: str = ""
     """Where the head colours come from."""
     speeds: dict[Speed, MilesPerHour] = Field(default_factory=dict)

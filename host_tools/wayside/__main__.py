@@ -1,0 +1,5 @@
+"""Lets `python -m wayside` stand for the `wayside` command."""
+
+from wayside.cli import main
+
+main()

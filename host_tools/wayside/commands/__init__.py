@@ -1,0 +1,20 @@
+"""One file for each command, and what they share."""
+
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wayside.errors import Problem
+
+# The reader reports a missing or unreadable plan, with status 1 as for any other wrong plan.
+PlanArgument = Annotated[
+    Path, typer.Argument(metavar="PLAN", help="The plan file.", readable=False, show_default=False)
+]
+
+
+def warn(problems: Iterable[Problem]) -> None:
+    for problem in sorted(set(problems)):
+        print(f"{problem.file}:{problem.line}: warning: {problem.message}", file=sys.stderr)

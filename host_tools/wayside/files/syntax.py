@@ -1,0 +1,111 @@
+"""Parsing TOML, and naming the cause when that fails."""
+
+import re
+import tomllib
+import unicodedata
+from typing import Any
+
+from wayside.errors import PlanError, Problem
+from wayside.files.outline import COMMENT, STRING
+from wayside.values import WrittenFloat
+
+DEEPEST_NESTING = 20
+MOST_SYNTAX_ERRORS = 20
+QUOTED = re.compile(f"{COMMENT}|{STRING}")
+BOOLEAN = re.compile(rf"{COMMENT}|{STRING}|(=[ \t]*+(?i:true|false)\b)")
+LONG_KEY = re.compile(rf"\.(?:[\w\"\- \t]*+\.){{{DEEPEST_NESTING}}}")
+POSITION = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.DOTALL)
+CURLY_QUOTES = "\u201c\u201d\u201e\u2018\u2019\u00ab\u00bb"
+
+# The start of the parser's message, and what it most likely means.
+ADVICE = {
+    "Cannot overwrite": "this key is given twice. Remove one of them.",
+    "Duplicate inline": "a key is given twice inside these braces. Remove one of them.",
+    "Cannot declare": "this table is declared twice. Merge the two.",
+    "Cannot redefine": "this table is declared twice. Merge the two.",
+    "Cannot mutate": "this table is already given in braces. Add the key there.",
+    "Unclosed array": "the list is broken here. Check for a missing comma before it, or a lost ].",
+    "Unclosed inline": "the braces are broken here. Check for a missing comma or }, and put text "
+    'in quotes, as in "3 min".',
+    "Invalid value": 'a value is missing or has no quotes. Write text as in "east", and check '
+    "that every list above ends with ].",
+    "Expected newline": 'there is more after the value. Put text in quotes, as in "3 min".',
+    "Expected '='": 'a key needs = and a value. Put quotes round a name with spaces, as in "Mill '
+    'Street".',
+    "Expected ']": "a table's header needs its ]. Put quotes round a name with spaces or accents, "
+    'as in [tracks."east main"].',
+    "Invalid initial character": "a key is missing here. An element stays on one line, and has no "
+    "comma before its }.",
+    "Illegal character '\\n'": "a closing quote is missing.",
+    "Unterminated string": "a closing quote is missing.",
+    "Unescaped '\\'": "a backslash in quotes begins an escape. Write paths with /.",
+    "Invalid hex": "a backslash in quotes begins an escape. Write paths with /.",
+}
+
+
+def parse(text: str, file: str) -> dict[str, Any]:
+    text = BOOLEAN.sub(lambda match: match[0].lower() if match[1] else match[0], text)
+    _refuse_deep_nesting(text, file)
+    problems: list[Problem] = []
+    lines = text.split("\n")
+    while True:
+        try:
+            data = tomllib.loads("\n".join(lines), parse_float=WrittenFloat)
+        except ValueError as error:
+            problem = _explain(str(error), lines, file)
+            problems.append(problem)
+            if len(problems) < MOST_SYNTAX_ERRORS and _stands_alone(lines, problem.line):
+                lines[problem.line - 1] = ""
+                continue
+        if problems:
+            raise PlanError(problems)
+        return data
+
+
+def _stands_alone(lines: list[str], number: int) -> bool:
+    """Whether the parser can go on past this line, without finding errors that are not there."""
+    code = QUOTED.sub('""', lines[number - 1]).strip()
+    is_element = code.startswith("{") and any(mark in code for mark in CURLY_QUOTES)
+    return is_element or ("=" in code and not set(code) & set("[]{}"))
+
+
+def _refuse_deep_nesting(text: str, file: str) -> None:
+    code = QUOTED.sub(lambda match: '""' + "\n" * match[0].count("\n"), text)
+    too_deep = LONG_KEY.search(code)
+    depth = 0
+    for bracket in re.finditer(r"[\[\]{}]", code):
+        depth += 1 if bracket[0] in "[{" else -1
+        if depth > DEEPEST_NESTING:
+            too_deep = bracket
+            break
+    if too_deep:
+        message = f"this is nested more than {DEEPEST_NESTING} deep. Check its brackets and dots."
+        raise PlanError([Problem(file, code.count("\n", 0, too_deep.start()) + 1, message)])
+
+
+def _explain(error: str, lines: list[str], file: str) -> Problem:
+    match = POSITION.fullmatch(error)
+    if not match:
+        longest = max(range(len(lines)), key=lambda index: len(lines[index]))
+        return Problem(file, longest + 1, "this number has too many digits. Shorten it.")
+    last_line = len("\n".join(lines).rstrip().split("\n"))
+    number = int(match[2] or last_line)
+    advice = next((text for start, text in ADVICE.items() if match[1].startswith(start)), None)
+    message = _strange_letter(lines[number - 1]) or advice
+    return Problem(file, number, message or f"this is not TOML: {match[1]}. Check the line.")
+
+
+def _strange_letter(line: str) -> str | None:
+    for letter in QUOTED.sub("", line):
+        if letter in CURLY_QUOTES:
+            return (
+                'this line has curly quotes, as word processors type. Use straight quotes: "like '
+                'this".'
+            )
+    for letter in QUOTED.sub("", line):
+        if letter.isalpha() and not letter.isascii():
+            return f'a name with "{letter}" in it needs quotes round it.'
+        if not letter.isascii():
+            name = unicodedata.name(letter, f"U+{ord(letter):04X}").lower()
+            return f"this line has a {name} outside quotes. Delete it, or type it again."
+    return None

@@ -1,0 +1,82 @@
+"""Reading the table of each location."""
+
+from collections.abc import Collection, Iterator
+from typing import Any
+
+from wayside.errors import did_you_mean
+from wayside.files.document import Document
+from wayside.files.outline import KeyPath
+from wayside.plan.tables import Location
+from wayside.rulebooks.model import HEAD_PREFIXES
+from wayside.values import keywords, parse_name
+
+
+def read_locations(
+    document: Document, tables: object, in_use: dict[str, KeyPath], names: Collection[str]
+) -> dict[str, Location]:
+    """`in_use` holds the key at which something is first put at each location."""
+    locations = dict.fromkeys(in_use, Location())
+    declared = document.named_tables(tables, ("locations",))
+    for name, table in declared.items():
+        key = ("locations", name)
+        table = document.table(table, key, keywords(Location))
+        if "pins" in table:
+            table["pins"] = _read_pins(document, table["pins"], (*key, "pins"), names)
+        if isinstance(table.get("board"), str):
+            table["board"] = table["board"].lower()
+        location = locations[name] = document.validate(Location, table, key) or Location()
+        if name not in in_use and not location.pins and table.keys() <= {"board", "pins"}:
+            advice = did_you_mean(name, in_use) or f' Add at = "{name}" to an element.'
+            document.complain(key, f'nothing is at location "{name}".{advice}')
+        for lever in location.levers:
+            if lever not in names:
+                advice = did_you_mean(lever, names) or " Name a signal, a switch or a circuit."
+                document.complain(
+                    (*key, "levers"), f'there is no "{lever}" to have a lever.{advice}'
+                )
+    spellings: dict[str, str] = {}
+    for name in locations:
+        if (other := spellings.setdefault(name.casefold(), name)) != name:
+            document.complain(
+                in_use.get(name, ("locations", name)),
+                f'locations "{other}" and "{name}" differ only in letter case. Spell them alike.',
+            )
+    return locations
+
+
+def _read_pins(
+    document: Document, table: object, key: KeyPath, names: Collection[str]
+) -> dict[str, str]:
+    if not isinstance(table, dict):
+        document.complain(key, 'pins must be a table, with lines such as A.clear = "GP2".')
+        return {}
+    pins: dict[str, str] = {}
+    for typed, pin in _flattened(table):
+        function = _with_plain_keywords(typed, names)
+        if function in pins:
+            document.complain((*key, typed), f"{function} is given a pin twice. Remove one.")
+            continue
+        try:
+            pins[function] = parse_name(pin.strip() if isinstance(pin, str) else pin)
+        except ValueError:
+            document.complain((*key, typed), f'{function} needs the name of a pin, as in "GP2".')
+    return pins
+
+
+def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
+    for word, value in table.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{word}.")
+        else:
+            yield prefix + word, value
+
+
+def _with_plain_keywords(function: str, names: Collection[str]) -> str:
+    """12.Second.RED is 12.second.red. The thing's own name keeps its case."""
+    thing, dot, keyword = function.rpartition(".")
+    if not dot:
+        return function
+    signal, _, head = thing.rpartition(".")
+    if thing not in names and f"{head.lower()}." in HEAD_PREFIXES and signal:
+        thing = f"{signal}.{head.lower()}"
+    return f"{thing}.{keyword.lower()}"

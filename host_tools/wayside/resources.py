@@ -1,0 +1,11 @@
+"""Where the files that ship with Wayside are, in a checkout or in an installed package."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+_ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parents[1]
+
+FIRMWARE = _ROOT / "firmware"
+BOARDS = _ROOT / "boards"
+EXAMPLES = _ROOT / "examples"
+RULEBOOKS = _PACKAGE / "rulebooks"

@@ -1,0 +1,56 @@
+"""Outside programs that tests need. A missing one skips the test, or fails it in CI."""
+
+import os
+import shutil
+import socket
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def _program(*names):
+    folders = [str(Path(sys.executable).parent), os.environ.get("PATH", ""), "/usr/sbin"]
+    for name in names:
+        if found := shutil.which(name, path=os.pathsep.join(folders)):
+            return found
+    if os.environ.get("CI"):
+        pytest.fail(f"{names[0]} is not installed, and CI may not skip the tests that need it")
+    pytest.skip(f"{names[0]} is not installed")
+
+
+def micropython():
+    return _program("micropython")
+
+
+def mosquitto():
+    return _program("mosquitto")
+
+
+def abc():
+    return _program("berkeley-abc", "yosys-abc")
+
+
+def chromium():
+    return _program("chromium", "chromium-browser", "google-chrome")
+
+
+def pico_image():
+    if not os.environ.get("PICO_UF2"):
+        pytest.skip("set PICO_UF2 to a MicroPython image for the Pico")
+    return Path(os.environ["PICO_UF2"])
+
+
+def shared_jmri():
+    folder = ROOT.parent / "shared" / "jmri"
+    if not folder.is_dir():
+        pytest.skip("JMRI's signal-system folders are not here")
+    return folder
+
+
+def free_port():
+    with socket.socket() as listener:
+        listener.bind(("127.0.0.1", 0))
+        return listener.getsockname()[1]
