@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cache
 from typing import Annotated, Any, Literal, get_args, get_origin
@@ -176,6 +176,15 @@ def with_plain_keys(table: Mapping[str, Any], known: Mapping[str, object]) -> di
         taken = lower in table or lower in result
         result[lower if lower in known and not taken else key] = value
     return result
+
+
+def flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
+    """Each value of a table by its whole dotted key, however TOML nested it."""
+    for word, value in table.items():
+        if isinstance(value, dict):
+            yield from flattened(value, f"{prefix}{word}.")
+        else:
+            yield prefix + word, value
 
 
 def _respelled(value: object, choices: Mapping[str, str]) -> object:

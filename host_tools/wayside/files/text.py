@@ -108,4 +108,16 @@ def write_atomically(path: Path, data: bytes) -> None:
                 shutil.copymode(target, draft)
             os.replace(draft, target)
     except OSError as error:
-        raise WaysideError(f"{path}: cannot be written: {error.strerror}.") from None
+        raise WaysideError(f"{path}:1: cannot be written: {error.strerror}.") from None
+
+
+def write_new(path: Path, text: str) -> None:
+    """Create a file, and its folder if need be. One that exists is never touched."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("x", encoding="utf-8") as file:
+            file.write(text)
+    except OSError as error:
+        if os.path.lexists(path):
+            raise WaysideError(f"{path}:1: this already exists. Choose another name.") from None
+        raise WaysideError(f"{path}:1: cannot be written: {error.strerror}.") from None

@@ -1,10 +1,10 @@
 """What a track's layout can hold. Each attribute is a key that a user may type."""
 
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
-from wayside.values import Feet, Milliseconds, Name, Table
+from wayside.values import Feet, Milliseconds, Name, Table, flattened
 
 HeadStyle = Literal[
     "colour-light",
@@ -15,6 +15,17 @@ HeadStyle = Literal[
     "position-light",
     "upper-quadrant",
     "lower-quadrant",
+]
+
+
+def _by_dotted_name(table: object) -> object:
+    if isinstance(table, dict):
+        return {name.lower(): pulse for name, pulse in flattened(table)}
+    return table
+
+
+Positions = Annotated[
+    dict[str, Annotated[int, Field(ge=500, le=2500)]], BeforeValidator(_by_dotted_name)
 ]
 
 
@@ -87,7 +98,7 @@ class Signal(Element):
     """Per cent, where the pin can dim."""
     fade: Milliseconds = 0
     """How long a lamp takes to come up, where the pin can dim."""
-    positions: dict[str, int] = Field(default_factory=dict)
+    positions: Positions = Field(default_factory=dict)
     """Servo pulse in microseconds for each position, such as "red" or "second.green"."""
     approach_lit: bool = False
     """Light the lamps only while a train approaches."""
@@ -130,7 +141,7 @@ class Switch(Element):
     """What drives a power or dual-control switch."""
     motor_timeout: Milliseconds = 10_000
     """How long the motor may run without the points arriving."""
-    positions: dict[str, int] = Field(default_factory=dict)
+    positions: Positions = Field(default_factory=dict)
     """Servo pulse in microseconds for "normal" and "reverse"."""
     blocking: bool | None = None
     """Its lever can be blocked, and is after a restart. Default: the plan's lever_blocking."""
@@ -184,7 +195,7 @@ class Road(Element):
     """It has gates as well as flashers and a bell."""
     gate_drive: Literal["relay", "servo"] = "relay"
     """What moves the gates."""
-    positions: dict[str, int] = Field(default_factory=dict)
+    positions: Positions = Field(default_factory=dict)
     """Servo pulse in microseconds for "up" and "down"."""
     approach: tuple[Name, ...] = ()
     """This track's circuits that start the warning. Default: one on each side of the island."""

@@ -75,7 +75,7 @@ def _choose_leg(document: Document, mentions: list[Mention], layouts: dict[str, 
         if layout.track.loop or not (begins or ends):
             return ()
         after_a_joint = not begins and isinstance(layout.mentions[-2].element, AT_A_JOINT)
-        return begins, after_a_joint, mention.element.model_fields_set <= {"name", "at"}
+        return begins, after_a_joint, mention.written <= {"name", "at"}
 
     mentions.sort(key=evidence)
     main, leg = mentions
@@ -97,7 +97,7 @@ def _choose_leg(document: Document, mentions: list[Mention], layouts: dict[str, 
 def _share_options(document: Document, mentions: list[Mention]) -> None:
     options: dict[str, object] = {}
     for mention in mentions:
-        for option in sorted(mention.element.model_fields_set - OF_ONE_TRACK):
+        for option in sorted(mention.written - OF_ONE_TRACK):
             value = getattr(mention.element, option)
             if options.setdefault(option, value) != value:
                 document.complain(

@@ -22,6 +22,8 @@ class Mention:
     track: str
     index: int
     element: Element
+    written: frozenset[str]
+    """The options given on this line."""
     is_leg: bool = False
     """It is the switch at which this track begins or ends, as that switch's diverging leg."""
 
@@ -72,7 +74,7 @@ def _read_layout(
     mentions = []
     for index, item in enumerate(items if isinstance(items, list) else ()):
         if element := _read_element(document, item, (*key, "layout", index)):
-            mentions.append(Mention(name, index, element))
+            mentions.append(Mention(name, index, element, frozenset(element.model_fields_set)))
             _resolve_directions(document, mentions[-1], traffic, directions)
     return Layout(name, track, mentions, isinstance(items, list) and len(items) == len(mentions))
 

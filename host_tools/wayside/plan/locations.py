@@ -1,14 +1,13 @@
 """Reading the table of each location."""
 
-from collections.abc import Collection, Iterator
-from typing import Any
+from collections.abc import Collection
 
 from wayside.errors import did_you_mean
 from wayside.files.document import Document
 from wayside.files.outline import KeyPath
 from wayside.plan.tables import Location
 from wayside.rulebooks.model import HEAD_PREFIXES
-from wayside.values import keywords, parse_name
+from wayside.values import flattened, keywords, parse_name
 
 
 def read_locations(
@@ -51,7 +50,7 @@ def _read_pins(
         document.complain(key, 'pins must be a table, with lines such as A.clear = "GP2".')
         return {}
     pins: dict[str, str] = {}
-    for typed, pin in _flattened(table):
+    for typed, pin in flattened(table):
         function = _with_plain_keywords(typed, names)
         if function in pins:
             document.complain((*key, typed), f"{function} is given a pin twice. Remove one.")
@@ -61,14 +60,6 @@ def _read_pins(
         except ValueError:
             document.complain((*key, typed), f'{function} needs the name of a pin, as in "GP2".')
     return pins
-
-
-def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
-    for word, value in table.items():
-        if isinstance(value, dict):
-            yield from _flattened(value, f"{prefix}{word}.")
-        else:
-            yield prefix + word, value
 
 
 def _with_plain_keywords(function: str, names: Collection[str]) -> str:

@@ -2,23 +2,24 @@
 
 import os
 from pathlib import Path
-from typing import TypeVar
 
 from wayside.errors import PlanError, did_you_mean, listed
 from wayside.files.document import Document
 from wayside.files.outline import KeyPath
+from wayside.plan.extras import check_conditions, read_extras
 from wayside.plan.graph import TrackGraph
 from wayside.plan.junctions import join_tracks
 from wayside.plan.layouts import BOTH, read_layouts
 from wayside.plan.locations import read_locations
 from wayside.plan.model import Plan
+from wayside.plan.options import OptionCheck
+from wayside.plan.placement import check_placement
 from wayside.plan.tables import ExtraInput, ExtraOutput, Settings
 from wayside.rulebooks.model import Rulebook
 from wayside.rulebooks.reader import BUILT_IN, built_in_path, read_rulebook
 from wayside.values import keywords
 
 SECTIONS = ("tracks", "locations", "inputs", "outputs")
-Extra = TypeVar("Extra", ExtraInput, ExtraOutput)
 
 
 def read_plan(path: str | os.PathLike[str], text: str | None = None) -> Plan:
@@ -35,8 +36,14 @@ def read_plan(path: str | os.PathLike[str], text: str | None = None) -> Plan:
         for layout in read_layouts(document, sections["tracks"], settings.directions)
     }
     things = join_tracks(document, layouts)
-    inputs = _read_extras(document, ExtraInput, sections["inputs"], "inputs")
-    outputs = _read_extras(document, ExtraOutput, sections["outputs"], "outputs")
+    for layout in layouts.values():
+        check_placement(document, layout)
+    for mentions in things.values():
+        OptionCheck(document, mentions, things).run(rulebook)
+    kinds = {name: mentions[0].element.word for name, mentions in things.items()}
+    inputs = read_extras(document, ExtraInput, sections["inputs"], "inputs", kinds)
+    outputs = read_extras(document, ExtraOutput, sections["outputs"], "outputs", kinds)
+    check_conditions(document, things, outputs, kinds)
     mentions = [mention for layout in layouts.values() for mention in layout.mentions]
 
     in_use: dict[str, KeyPath] = {}
@@ -46,8 +53,7 @@ def read_plan(path: str | os.PathLike[str], text: str | None = None) -> Plan:
     for section, extras in ("inputs", inputs), ("outputs", outputs):
         for name, extra in extras.items():
             in_use.setdefault(extra.at, (section, name, "at"))
-    names = dict.fromkeys([*things, *inputs, *outputs])
-    locations = read_locations(document, sections["locations"], in_use, names)
+    locations = read_locations(document, sections["locations"], in_use, kinds)
 
     document.raise_problems()
     assert rulebook
@@ -109,13 +115,3 @@ def _read_rulebook(document: Document, name: str, path: Path) -> Rulebook | None
         )
         document.complain(("rulebook",), f'there is no rulebook "{name}".{advice}')
     return None
-
-
-def _read_extras(
-    document: Document, model: type[Extra], tables: object, section: str
-) -> dict[str, Extra]:
-    return {
-        name: extra
-        for name, table in document.named_tables(tables, (section,)).items()
-        if (extra := document.validate(model, table, (section, name)))
-    }
