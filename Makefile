@@ -26,7 +26,7 @@ lint: $(VENV)/installed-for-lint $(PORTS:%=.stubs/%/installed)
 	done
 
 bench: $(VENV)/installed-for-tests
-	$(BIN)/python -m benchmarks
+	$(BIN)/python -m benchmarks $(ROWS)
 
 schema: $(VENV)/installed
 	$(BIN)/python -c "from wayside.plan.schema import write_schema; write_schema()"

@@ -132,12 +132,13 @@ def _measure(units: Mapping[str, Fraction], example: str, most: int, unit: str) 
     return BeforeValidator(measure)
 
 
+DURATION = BeforeValidator(_duration)
 NUMBER_OR_TEXT = WithJsonSchema({"type": ["string", "number"]})
 Text = Annotated[str, BeforeValidator(_text), NUMBER_OR_TEXT]
 Name = Annotated[str, BeforeValidator(parse_name), NUMBER_OR_TEXT]
 Milliseconds = Annotated[
     int,
-    BeforeValidator(_duration),
+    DURATION,
     WithJsonSchema({"type": "string", "pattern": r"^\s*[0-9.]+\s*[A-Za-z]+\.?\s*$"}),
 ]
 Feet = Annotated[

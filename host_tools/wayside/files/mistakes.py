@@ -10,14 +10,14 @@ from pydantic_core import ErrorDetails
 
 from wayside.errors import listed, nearest
 from wayside.files.outline import KeyPath
-from wayside.values import keywords
+from wayside.values import DURATION, duration_text, keywords
 
-# By the first word of the kind of error.
+BOUNDS = {"greater_than_equal": "at least", "less_than_equal": "at most"}
 EXPECTED = {
     "bool": "true or false, without quotes",
     "int": "a whole number",
     "float": "a number",
-    "finite": "a number",
+    "finite_number": "a number",
     "string": "text in quotes",
     "tuple": "a list in square brackets",
     "list": "a list in square brackets",
@@ -52,7 +52,7 @@ def unknown_key(key: KeyPath, known: Collection[str]) -> Mistake:
 def describe(error: ErrorDetails, model: type[BaseModel]) -> Mistake:
     kind, key, value = error["type"], error["loc"], error["input"]
     if kind == "extra_forbidden":
-        return unknown_key(key, _keys_at(model, key[:-1]))
+        return unknown_key(key, keywords(_table_at(model, key[:-1])))
     while len(key) > 1 and UNION_MEMBER.fullmatch(str(key[-1])):
         key = key[:-1]
     word = next((part for part in reversed(key) if isinstance(part, str)), "")
@@ -66,6 +66,12 @@ def describe(error: ErrorDetails, model: type[BaseModel]) -> Mistake:
         return Mistake(key, f"{subject}it must be {expected}.{advice}", meant_value=meant)
     if kind == "value_error":
         reason = str(error["ctx"]["error"])
+    elif kind in BOUNDS:
+        (bound,) = error["ctx"].values()
+        field = _table_at(model, key[:-1]).model_fields.get(word)
+        if field and DURATION in field.metadata:
+            subject, bound = f"{word}: ", shown(duration_text(bound))
+        reason = f"it must be {BOUNDS[kind]} {bound}"
     elif kind == "missing":
         reason = "the list is too short"
     elif wanted := EXPECTED.get(kind.removesuffix("_type").removesuffix("_parsing")):
@@ -75,12 +81,12 @@ def describe(error: ErrorDetails, model: type[BaseModel]) -> Mistake:
     return Mistake(key, subject + reason + ("" if reason.endswith((".", "?")) else "."))
 
 
-def _keys_at(model: type[BaseModel], key: KeyPath) -> Collection[str]:
-    """The keys of the table that lies at this path inside a model."""
+def _table_at(model: type[BaseModel], key: KeyPath) -> type[BaseModel]:
+    """The table that lies at this path inside a model."""
     for part in key:
         if field := model.model_fields.get(str(part)):
             model = _table_in(field.annotation) or model
-    return keywords(model)
+    return model
 
 
 def _table_in(annotation: object) -> type[BaseModel] | None:

@@ -27,7 +27,8 @@ class Entry:
     path: KeyPath
     start: int
     form: Literal["header", "inline", "array", "plain"] = "plain"
-    value_start: int = 0
+    holder: "Entry | None" = None
+    """The header or the braces under which a key is written."""
     end: int = 0
     """Just past its value. For a header, just past the last value under it."""
 
@@ -76,7 +77,7 @@ class Outline:
             if token[0] == "[":
                 table = self._read_header(token)
             elif token[0] not in "\r\n]":
-                entry = self._read_pair(table.path, token)
+                entry = self._read_pair(table, token)
                 self._read_value(entry, next(self._tokens), "\r\n")
                 table.end = entry.end
 
@@ -104,13 +105,13 @@ class Outline:
                 yield word
             token = next(self._tokens)
 
-    def _read_pair(self, parent: KeyPath, token: re.Match[str]) -> Entry:
-        return Entry((*parent, *self._keys(token)), token.start())
+    def _read_pair(self, holder: Entry, token: re.Match[str]) -> Entry:
+        return Entry((*holder.path, *self._keys(token)), token.start(), holder=holder)
 
     def _read_value(self, entry: Entry, token: re.Match[str], stops: str) -> str:
         """Read a value, and return the mark that follows it."""
         self.entries.append(entry)
-        entry.value_start, entry.end = token.span()
+        entry.end = token.end()
         if token[0] in "[{":
             entry.form = "array" if token[0] == "[" else "inline"
             self._read_items(entry)
@@ -134,7 +135,7 @@ class Outline:
                 entry = Entry((*parent.path, index), token.start())
                 index += 1
             else:
-                entry = self._read_pair(parent.path, token)
+                entry = self._read_pair(parent, token)
                 token = next(self._tokens)
             if self._read_value(entry, token, ",]}") != ",":
                 parent.end = self._last_end

@@ -11,6 +11,7 @@ from wayside.values import WrittenFloat
 
 DEEPEST_NESTING = 20
 MOST_SYNTAX_ERRORS = 20
+MOST_TO_PARSE_AGAIN = 2**20
 QUOTED = re.compile(f"{COMMENT}|{STRING}")
 BOOLEAN = re.compile(rf"{COMMENT}|{STRING}|(=[ \t]*+(?i:true|false)\b)")
 LONG_KEY = re.compile(rf"\.(?:[\w\"\- \t]*+\.){{{DEEPEST_NESTING}}}")
@@ -25,8 +26,8 @@ ADVICE = {
     "Cannot redefine": "this table is declared twice. Merge the two.",
     "Cannot mutate": "this table is already given in braces. Add the key there.",
     "Unclosed array": "the list is broken here. Check for a missing comma before it, or a lost ].",
-    "Unclosed inline": "the braces are broken here. Check for a missing comma or }, and put text "
-    'in quotes, as in "3 min".',
+    "Unclosed inline": "the braces are broken here. Keep them on one line, check for a missing "
+    'comma or }, and put text in quotes, as in "3 min".',
     "Invalid value": 'a value is missing or has no quotes. Write text as in "east", and check '
     "that every list above ends with ].",
     "Expected newline": 'there is more after the value. Put text in quotes, as in "3 min".',
@@ -54,7 +55,8 @@ def parse(text: str, file: str) -> dict[str, Any]:
         except ValueError as error:
             problem = _explain(str(error), lines, file)
             problems.append(problem)
-            if len(problems) < MOST_SYNTAX_ERRORS and _stands_alone(lines, problem.line):
+            tries = min(MOST_SYNTAX_ERRORS, MOST_TO_PARSE_AGAIN // len(text))
+            if len(problems) < tries and _stands_alone(lines, problem.line):
                 lines[problem.line - 1] = ""
                 continue
         if problems:
@@ -64,13 +66,19 @@ def parse(text: str, file: str) -> dict[str, Any]:
 
 def _stands_alone(lines: list[str], number: int) -> bool:
     """Whether the parser can go on past this line, without finding errors that are not there."""
-    code = QUOTED.sub('""', lines[number - 1]).strip()
-    is_element = code.startswith("{") and any(mark in code for mark in CURLY_QUOTES)
-    return is_element or ("=" in code and not set(code) & set("[]{}"))
+    code = QUOTED.sub(_without_content, lines[number - 1]).strip()
+    if re.fullmatch(r"\{.*\},?", code):
+        earlier = (QUOTED.sub(_without_content, line).strip() for line in lines[number - 2 :: -1])
+        return next(filter(None, earlier), "").endswith((",", "["))
+    return "=" in code and not set(code) & set("[]{}")
+
+
+def _without_content(quoted: re.Match[str]) -> str:
+    return "" if quoted[0][0] == "#" else '""' + "\n" * quoted[0].count("\n")
 
 
 def _refuse_deep_nesting(text: str, file: str) -> None:
-    code = QUOTED.sub(lambda match: '""' + "\n" * match[0].count("\n"), text)
+    code = QUOTED.sub(_without_content, text)
     too_deep = LONG_KEY.search(code)
     depth = 0
     for bracket in re.finditer(r"[\[\]{}]", code):

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import shutil
 import tempfile
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
     codecs.BOM_UTF8: "utf-8",
 }
+UTF8_ACCENT = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 WORD_PROCESSOR_FILES = (b"{\\rtf", b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF")
 
 
@@ -40,6 +42,15 @@ class SavedText:
         both = self.original.count("\r\n")
         counts = {end: self.original.count(end) - both for end in ("\n", "\r")} | {"\r\n": both}
         return max(counts, key=counts.__getitem__)
+
+    def saved_alike(self, text: str) -> bytes:
+        """New text in this encoding. A letter that it lacks becomes a TOML escape."""
+        escapes = {
+            ord(letter): f"\\U{ord(letter):08X}"
+            for letter in set(text)
+            if not letter.encode(self.encoding, "ignore")
+        }
+        return self.mark + text.translate(escapes).encode(self.encoding)
 
 
 def read_text(path: Path) -> SavedText:
@@ -64,6 +75,11 @@ def read_text(path: Path) -> SavedText:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise refuse(f"this is not {encoding} text. Save the file as UTF-8.", line) from None
+    if encoding == "windows-1252" and (stray := UTF8_ACCENT.search(data)):
+        line = data.count(b"\n", 0, stray.start()) + 1
+        raise refuse(
+            "the file mixes UTF-8 and Windows-1252. Check its accents, and save it as UTF-8.", line
+        )
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise refuse("this is not text: it holds a zero byte. Save the file as UTF-8.", line)

@@ -30,7 +30,7 @@ class Settings(Table):
     """How long a circuit must read clear, unbroken, to count as clear."""
     time_lock: Milliseconds = 120_000
     """How long a cancelled home signal keeps its route locked."""
-    link_timeout: Milliseconds = 2_000
+    link_timeout: Milliseconds = Field(2_000, ge=200, le=3_600_000)
     """The age past which another board's word counts as its most restrictive."""
     hand_switch_wait: Milliseconds | None = None
     """Rule 513's wait at a hand switch. Default: the rulebook's."""
