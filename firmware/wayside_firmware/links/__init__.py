@@ -1,0 +1,1 @@
+"""How a board hears from its neighbours and the office: vital frames, over cables or Wi-Fi."""

@@ -1,0 +1,157 @@
+"""Frames over cables. Each board is cabled to the next, and passes on what is not its own.
+
+A frame lies between two flag bytes. A flag never appears inside one, and ends a frame whatever
+came before it, so a fragment cannot spoil the frame that follows.
+"""
+
+from array import array
+
+from wayside_firmware.links.frames import FLAGS_AT, ONWARD
+from wayside_firmware.links.port import Port
+from wayside_firmware.native import TYPE_CHECKING, const, micropython, ptr8, ptr32
+
+if TYPE_CHECKING:
+    from typing import Any
+
+    from wayside_firmware.interfaces import Hardware
+    from wayside_firmware.links.link import Link
+    from wayside_firmware.links.service import Links
+
+_FLAG = const(0x7E)
+_ESCAPE = const(0x7D)
+_FLIP = const(0x20)
+_FRAME_BYTES = const(192)
+_QUEUE_BYTES = const(500)  # Less than the UART's own buffer.
+_TURNAROUND_MS = const(10)  # The far end turns its driver off at its next scan.
+
+# A cable's place in what it is reading.
+_AT = const(0)
+_LENGTH = const(1)
+_ESCAPED = const(2)
+
+
+@micropython.viper
+def stuff(frame: object, length: int, queue: object, at: int) -> int:
+    """Add a frame to the queue. Returns the queue's new length."""
+    data = ptr8(frame)
+    out = ptr8(queue)
+    out[at] = _FLAG
+    at += 1
+    for index in range(length):
+        byte = data[index]
+        if _ESCAPE <= byte <= _FLAG:
+            out[at] = _ESCAPE
+            at += 1
+            byte ^= _FLIP
+        out[at] = byte
+        at += 1
+    out[at] = _FLAG
+    return at + 1
+
+
+@micropython.viper
+def unstuff(incoming: object, end: int, frame: object, place: object) -> int:
+    """Read on to the end of a frame and return its length, or 0 when the bytes run out."""
+    data = ptr8(incoming)
+    out = ptr8(frame)
+    kept = ptr32(place)
+    length = kept[_LENGTH]
+    escaped = kept[_ESCAPED]
+    for at in range(kept[_AT], end):
+        byte = data[at]
+        if byte == _FLAG:
+            escaped = 0
+            if length:
+                kept[_AT] = at + 1
+                kept[_LENGTH] = 0
+                kept[_ESCAPED] = 0
+                return length
+        elif byte == _ESCAPE:
+            escaped = _FLIP
+        elif length < _FRAME_BYTES:
+            out[length] = byte ^ escaped
+            escaped = 0
+            length += 1
+    kept[_AT] = 0
+    kept[_LENGTH] = length
+    kept[_ESCAPED] = escaped
+    return 0
+
+
+class Cable:
+    """This board's end of one cable."""
+
+    def __init__(self, hardware: "Hardware", record: "dict[str, Any]", baud: int) -> None:
+        self.neighbour: str = record["neighbour"]
+        self.onward = ONWARD if record["onward"] else 0
+        enable = record["enable"]
+        self.port = Port(hardware, record["uart"], record["tx"], record["rx"], enable, baud)
+        self.two_wire = enable is not None
+        self.frame = bytearray(_FRAME_BYTES)
+        self.place = array("I", [0, 0, 0])
+        self.queued = 0
+        self.turnaround_ms = 0
+        self._queue = bytearray(_QUEUE_BYTES)
+
+    def send(self, frame: bytearray, length: int) -> None:
+        """A frame with no room is dropped. Its link will repeat what it said."""
+        if self.queued + 2 * length + 3 <= _QUEUE_BYTES:
+            self.queued = stuff(frame, length, self._queue, self.queued)
+
+    def flush(self) -> None:
+        if self.port.idle() and self.queued and self.turnaround_ms <= 0:
+            if self.two_wire:
+                # Some UARTs say that they are done while their last byte is still leaving.
+                self._queue[self.queued] = _FLAG
+                self.queued += 1
+            self.port.write(self._queue, self.queued)
+            self.queued = 0
+
+
+class Chain:
+    def __init__(self, hardware: "Hardware", settings: "dict[str, Any]") -> None:
+        self._cables = [Cable(hardware, cable, settings["baud"]) for cable in settings["cables"]]
+        self._leading = {cable.onward: cable for cable in self._cables}
+        for link in settings["links"]:
+            if (ONWARD if link["onward"] else 0) not in self._leading:
+                raise ValueError("a link has no cable")
+
+    def collect(self, links: "Links", elapsed: int) -> None:
+        for cable in self._cables:
+            count = cable.port.read()
+            if count:
+                self._read(cable, count, links)
+            elif cable.turnaround_ms > 0:
+                cable.turnaround_ms -= elapsed
+
+    def _read(self, cable: Cable, count: int, links: "Links") -> None:
+        if cable.two_wire:
+            cable.turnaround_ms = _TURNAROUND_MS
+        frame = cable.frame
+        while True:
+            length = unstuff(cable.port.incoming, count, frame, cable.place)
+            if not length:
+                return
+            if links.take(frame, length):
+                beyond = self._leading.get(frame[FLAGS_AT] & ONWARD)
+                # A transceiver that hears itself gives back what was just passed on.
+                if beyond and beyond is not cable:
+                    beyond.send(frame, length)
+
+    def send(self, link: "Link") -> None:
+        self._leading[link.onward].send(link.frame, len(link.frame))
+
+    def flush(self) -> None:
+        for cable in self._cables:
+            if cable.queued or cable.two_wire:
+                cable.flush()
+
+    def busy(self) -> bool:
+        for cable in self._cables:  # noqa: SIM110 (a generator would allocate)
+            if cable.queued or cable.port.busy:
+                return True
+        return False
+
+    def advice(self, link: "Link") -> str:
+        neighbour = self._leading[link.onward].neighbour
+        return f"silent: check the cable to {neighbour}, and that {link.peer} runs this plan"
