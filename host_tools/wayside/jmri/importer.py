@@ -6,14 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from wayside.errors import PlanError, Problem, WaysideError
-from wayside.jmri.masts import SafeMast, make_safe
+from wayside.jmri.masts import POSITION_LIGHT, SafeMast, make_safe
 from wayside.jmri.meanings import aspect_name, interpret, is_pseudo_aspect
 from wayside.jmri.signal_system import mast_name, mast_paths, read_definitions, read_mast
 from wayside.rulebooks.model import Aspect, Role
 from wayside.values import LONGEST_NAME
 
 DWARF = re.compile(r"(?i)\b(dwarf|low|lo|dw)\b")
-POSITION_LIGHT = re.compile(r"(?i)\b(c?pl|position)\b")
 TRAIN_ORDER = re.compile(r"(?i)train.?order")
 MANUAL_BLOCK = re.compile(r"(?i)manual.block")
 

@@ -1,5 +1,6 @@
 """Which of a JMRI mast's appearances are safe to show, and whether the mast is safe at all."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ from wayside.jmri.signal_system import MastFile
 from wayside.rulebooks.checks import mast_faults
 from wayside.rulebooks.model import COLOURS, DARK, FLASHING, HEAD_PREFIXES, SPEED_RANK, Aspect, Mast
 
+POSITION_LIGHT = re.compile(r"(?i)\b(c?pl|position)\b")
 LAMPS = {
     DARK: DARK,
     **{colour: colour for colour in COLOURS},
@@ -133,7 +135,9 @@ def _with_restrictive_colours(
         name = display.aspect.name
         if display.stops and (display.has("green") or display.top_lamp != "red"):
             lamps = " over ".join(display.heads)
-            if name.lower() == "stop" or (display.aspect == danger and display.has("green")):
+            # A position light's green may stand for a white marker lamp.
+            is_marker = display.aspect != danger and POSITION_LIGHT.search(file.path.stem)
+            if name.lower() == "stop" or (display.has("green") and not is_marker):
                 _refuse(file, display.line, f"{name} shows {lamps}")
             mast.omit(name, f"shows {lamps}")
         elif display.aspect.speed == "restricted" and display.has("green"):

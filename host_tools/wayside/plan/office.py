@@ -17,6 +17,7 @@ def _without_wildcards(topic: str) -> str:
 
 
 Topic = Annotated[str, Field(max_length=100), AfterValidator(_without_wildcards)]
+Prefix = Annotated[str, Field(pattern="^[A-Za-z][0-9]*$")]
 Payload = Annotated[str, Field(min_length=1, max_length=40)]
 
 
@@ -52,6 +53,8 @@ class JmriPayloads(Table):
     def _can_be_told_apart(self) -> Self:
         if self.active == self.inactive or len({self.closed, self.thrown, self.inconsistent}) < 3:
             raise ValueError("give each state of a sensor or a turnout a payload of its own")
+        if "{0}" not in self.aspect:
+            raise ValueError('put {0} where the aspect goes, as in "{0}; Lit; Unheld"')
         return self
 
 
@@ -64,10 +67,10 @@ class JmriSettings(Table):
     """The topic of each kind of thing."""
     payloads: JmriPayloads = JmriPayloads()
     """The word for each state."""
-    heartbeat_timeout: Milliseconds = Field(3_000, ge=500, le=60_000)
+    heartbeat_timeout: Milliseconds = Field(3_000, ge=1_000, le=60_000)
     """How long after JMRI's last heartbeat its sensors count as unreadable."""
-    system: str | None = None
-    """The folder of the JMRI signal system that its masts belong to. Default: the rulebook's."""
+    prefix: Prefix = "M"
+    """The prefix of JMRI's MQTT connection, for the panel file."""
 
 
 class CmriNode(Table):
@@ -76,7 +79,11 @@ class CmriNode(Table):
     address: int = Field(ge=0, le=127)
     """The node's address."""
     node: Literal["smini", "cpnode"] = "smini"
-    """What JMRI takes it for. An SMINI has 24 inputs and 48 outputs; a cpNode has up to 144."""
+    """What JMRI takes it for. An SMINI has 24 inputs and 48 outputs; a cpNode has more."""
+    indications: tuple[str, ...] | None = None
+    """What each input bit tells, such as "A.occupied", or "" for a spare. Default: the usual."""
+    controls: tuple[str, ...] | None = None
+    """What each output bit asks, such as "2E.request", or "" for a spare. Default: all."""
     tx: str | None = None
     """The pin that sends."""
     rx: str | None = None
@@ -87,6 +94,8 @@ class CmriNode(Table):
     """The line's speed."""
     port: int | None = Field(None, ge=1, le=65535)
     """The TCP port to listen on, in place of pins."""
+    prefix: Prefix = "C"
+    """The prefix of the JMRI connection that it is on, for the panel file."""
     timeout: Milliseconds = Field(5_000, ge=500, le=600_000)
     """How long without a poll until the office counts as lost."""
 
