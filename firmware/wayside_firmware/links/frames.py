@@ -27,7 +27,6 @@ ONWARD = const(4)  # It travels in the order that the cables join the boards.
 BITS_AT = const(29)
 CRC_BYTES = const(4)
 MOST_BITS = const(1024)
-LONGEST = const(161)
 
 # What gather() found.
 CHANGED = const(1)
@@ -81,13 +80,12 @@ def read_header(frame: object, length: int, header: object) -> bool:
 
 
 @micropython.viper
-def gather(bits: object, numbers: object, frame: object, held: object) -> int:
+def gather(bits: object, numbers: object, count: int, frame: object, held: object) -> int:
     """Put the numbered bits into the frame. One that falls is added to `held`, and stays down."""
     values = ptr8(bits)
     number = ptr32(numbers)
     data = ptr8(frame)
     holding = ptr8(held)
-    count = len(numbers)  # type: ignore[arg-type]
     found = 0
     now = 0
     for index in range(count):
@@ -100,7 +98,9 @@ def gather(bits: object, numbers: object, frame: object, held: object) -> int:
                 found |= HELD_BACK
             if after != before:
                 fallen = before & (after ^ 0xFF)
-                found |= CHANGED | FELL if fallen else CHANGED
+                found |= CHANGED
+                if fallen:
+                    found |= FELL
                 holding[at] |= fallen
                 data[BITS_AT + at] = after
             now = 0
@@ -108,14 +108,14 @@ def gather(bits: object, numbers: object, frame: object, held: object) -> int:
 
 
 @micropython.viper
-def scatter(bits: object, numbers: object, frame: object, live: int) -> bool:
-    """Set the numbered bits from the frame, or clear them if `live` is 0. True if any changed."""
+def scatter(bits: object, numbers: object, count: int, frame: object) -> bool:
+    """Set the numbered bits from the frame. True if any changed."""
     values = ptr8(bits)
     number = ptr32(numbers)
     data = ptr8(frame)
     changed = False
-    for index in range(len(numbers)):  # type: ignore[arg-type]
-        value = data[BITS_AT + (index >> 3)] >> (index & 7) & live
+    for index in range(count):
+        value = data[BITS_AT + (index >> 3)] >> (index & 7) & 1
         if values[number[index]] != value:
             values[number[index]] = value
             changed = True

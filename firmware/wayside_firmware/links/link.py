@@ -33,6 +33,7 @@ _REMEMBERED = const(64)  # How many of our latest frames have their time kept.
 _CLOCK_MASK = const(0x1FFFFFFF)
 _LAST_SEQUENCE = const(0x3FFFFFFF)
 _STAGGER_MS = const(20)  # One end retries later, so that two frames never collide twice running.
+_BLANK = bytes(frames.frame_length(frames.MOST_BITS))
 
 
 class Link:
@@ -66,7 +67,6 @@ class Link:
         self._held = bytearray((len(self._sent) + 7) // 8)
         self._marks = array("I", [0] * len(self._claims))  # The first frame since each claim rose.
         self._built_at = array("I", [0] * _REMEMBERED)
-        self._blank = bytes(frames.LONGEST)
         self._clock = 0
         self.changed = False  # Some bit was changed. The service takes this down again.
         self.testing = False  # This board is in its guided test.
@@ -114,7 +114,7 @@ class Link:
             if self.live:
                 self._show_echoes()
             else:
-                self._show(self._blank)
+                self._show(_BLANK)
 
     def hear(self, header: "array[int]", frame: "bytes | bytearray", length: int) -> None:
         """Take a sound frame that names the peer as its source."""
@@ -150,7 +150,7 @@ class Link:
         self._take_echo(echo)
         self.peer_withholds = bool(flags & WITHHELD) or not echo
         self.live = 1 if self._fresh_ms > 0 and not (self.peer_withholds or self.testing) else 0
-        self._show(frame)
+        self._show(frame if self.live else _BLANK)
 
     def _take_echo(self, echo: int) -> None:
         self._acknowledged = echo
@@ -168,7 +168,7 @@ class Link:
 
     def _show(self, frame: "bytes | bytearray") -> None:
         bits = self._bits
-        if frames.scatter(bits, self._received, frame, self.live):
+        if frames.scatter(bits, self._received, len(self._received), frame):
             self.changed = True
         if bits[self._live_bit] != self.live:
             bits[self._live_bit] = self.live
@@ -227,7 +227,7 @@ class Link:
         following = self._sequence + 1
         # A bit that falls stays down until the peer has echoed it, so that no restriction is too
         # brief to reset the peer's timers, whichever frames are lost.
-        found = frames.gather(self._bits, self._sent, self.frame, self._held)
+        found = frames.gather(self._bits, self._sent, len(self._sent), self.frame, self._held)
         if found & FELL:
             self._held_since = following
         withholding = self.testing or not self._met_at
