@@ -40,8 +40,8 @@ class Secrets:
     broker_password: str = field(default="", repr=False)
 
     def for_board(self) -> bytes:
-        """The file that goes beside the program."""
-        return json.dumps(asdict(self), ensure_ascii=False).encode()
+        """The file that goes beside the program. It begins with its format's version."""
+        return json.dumps({"wayside": 1, **asdict(self)}, ensure_ascii=False).encode()
 
 
 def secrets_path(plan: Plan) -> Path:

@@ -1,0 +1,73 @@
+"""A real MQTT broker on this computer: mosquitto, or amqtt where that is not installed."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+
+from support.tools import free_port
+
+MOSQUITTO = shutil.which("mosquitto", path=os.pathsep.join([os.environ["PATH"], "/usr/sbin"]))
+AMQTT = """
+import asyncio, sys
+from amqtt.broker import Broker
+
+async def serve():
+    listeners = {"default": {"type": "tcp", "bind": "127.0.0.1:" + sys.argv[1]}}
+    plugins = {"amqtt.plugins.authentication.AnonymousAuthPlugin": {"allow_anonymous": True}}
+    await Broker({"listeners": listeners, "plugins": plugins}).start()
+    await asyncio.Event().wait()
+
+asyncio.run(serve())
+"""
+
+
+class RealBroker:
+    """A context manager. `login` is a user and a password, and needs mosquitto."""
+
+    def __init__(self, folder, login=None, mosquitto=MOSQUITTO):
+        self.port = free_port()
+        self._command = [sys.executable, "-c", AMQTT, str(self.port)]
+        if mosquitto:
+            # Started by root, it would become another user, who could not read the passwords.
+            lines = [f"listener {self.port} 127.0.0.1", "user root", "set_tcp_nodelay true"]
+            lines.append(f"allow_anonymous {'false' if login else 'true'}")
+            if login:
+                passwords = folder / "passwords"
+                subprocess.run(["mosquitto_passwd", "-c", "-b", passwords, *login], check=True)
+                lines.append(f"password_file {passwords}")
+            (folder / "mosquitto.conf").write_text("\n".join(lines) + "\n", encoding="utf-8")
+            self._command = [mosquitto, "-c", folder / "mosquitto.conf"]
+
+    def start(self):
+        quiet = subprocess.DEVNULL
+        self._process = subprocess.Popen(self._command, stdout=quiet, stderr=quiet)
+        eventually(self._listening)
+
+    def _listening(self):
+        assert self._process.poll() is None, "the broker ended"
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+
+    def stop(self):
+        self._process.kill()
+        self._process.wait()
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+
+
+def eventually(condition, step=lambda: None, patience_s=60):
+    """Wait in real time, generously, for something that another process does."""
+    deadline = time.monotonic() + patience_s
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        step()
+        time.sleep(0.005)
+    return result
