@@ -1,0 +1,61 @@
+"""Strings of WS2812 pixels. They cannot be read, so they are written again and again."""
+
+from wayside_firmware.devices.chips import Chip, Chips
+from wayside_firmware.image import require
+from wayside_firmware.native import TYPE_CHECKING, const, micropython, ptr8, ptr16
+
+if TYPE_CHECKING:
+    from array import array
+
+    from wayside_firmware.controller import Controller
+
+_LATCH_US = const(300)
+
+
+@micropython.viper
+def _paint(at: int, rows: ptr16, duties: ptr16, colours: ptr8) -> int:
+    """A row is a place in the string's bytes, and a channel. Return 1 if any changed."""
+    changed = 0
+    while at:
+        at -= 3
+        level: int = (duties[rows[at + 1]] * 255 + 0xFFFF) >> 16
+        if colours[rows[at]] != level:
+            colours[rows[at]] = level
+            changed = 1
+    return changed
+
+
+class Pixels(Chip):
+    """Its further settings are its length and its pin."""
+
+    def __init__(self, controller: "Controller", tables: "list[array[int]]") -> None:
+        _, count, pin = tables[0]
+        require(0 < count <= 64, "pixels")
+        self._duties = controller.services["levels"].duties
+        super().__init__(controller, tables, 3 * count)
+        self._hardware = controller.hardware
+        self._pin = self._hardware.output(pin, 0)
+        self._colours = bytearray(3 * count)
+        self._due = False
+        self.send()
+
+    def sources(self) -> int:
+        return len(self._duties)
+
+    def read(self, elapsed: int) -> None:
+        self._due = self.refresh.due(elapsed)
+        self.bits[self.health] = 1
+
+    def write(self) -> None:
+        if _paint(self.output_end, self.outputs, self._duties, self._colours) or self._due:
+            self._hardware.pixels(self._pin, self._colours)
+
+    def send(self) -> None:
+        _paint(self.output_end, self.outputs, self._duties, self._colours)
+        # Without a pause, the string would take these bytes as the tail of the last ones.
+        self._hardware.sleep_us(_LATCH_US)
+        self._hardware.pixels(self._pin, self._colours)
+
+
+def start(controller: "Controller", data: bytes) -> Chips:
+    return Chips(controller, data, Pixels)

@@ -1,0 +1,126 @@
+"""Outputs that are more than on or off: dimmed lamps, mixed colours and servos.
+
+A channel is its kind, its starting time, and its choices. A choice is a bit, a level, and how far
+to go toward that level in each scan. The first choice whose bit is true is taken.
+"""
+
+from array import array
+
+from wayside_firmware.image import check_rows, require
+from wayside_firmware.native import TYPE_CHECKING, const, micropython, ptr8, ptr16, ptr32
+from wayside_firmware.timing import IDLE_FOREVER
+
+if TYPE_CHECKING:
+    from wayside_firmware.controller import Controller
+
+LAMP = const(0)
+INVERTED_LAMP = const(1)
+SERVO = const(2)
+# Positions and steps are kept this many bits finer than levels. A step of 0 goes at once.
+FINE = const(4)
+# A servo's first pulses are at rest for this long, while the arm gets there from wherever it was.
+_DWELL_MS = const(250)
+
+# `state` holds these, then a row for each channel.
+_CLOCK = const(0)
+_AT_ONCE = const(1)
+_POSITION = const(0)
+_CHOICE = const(1)
+_FORCED = const(2)
+_ROW = const(3)
+
+
+@micropython.viper
+def _move(table: ptr16, bits: ptr8, state: ptr32, duties: ptr16) -> int:
+    """Take each channel one step. Return 1 if any moved."""
+    clock: int = state[_CLOCK]
+    moved = 0
+    channel = 0
+    row = _ROW
+    at = 0
+    while table[at]:
+        end: int = at + 1 + table[at]
+        kind: int = table[at + 1]
+        choice = at + 3
+        while choice < end and not bits[table[choice]]:
+            choice += 3
+        position: int = state[row + _POSITION]
+        if kind == SERVO:
+            starts: int = table[at + 2]
+            if clock < starts:
+                choice = end
+            elif (position == 0 or clock < starts + _DWELL_MS) and bits[table[end - 3]]:
+                choice = end - 3
+        elif choice != state[row + _CHOICE]:
+            # A lamp goes out at once, and a new colour comes up from dark with its hue unchanged.
+            state[row + _CHOICE] = choice
+            position = 0
+        if state[row + _FORCED]:
+            position = (state[row + _FORCED] - 1) << FINE
+        elif choice < end:
+            target: int = table[choice + 1] << FINE
+            step: int = table[choice + 2]
+            if step == 0 or state[_AT_ONCE] or (kind == SERVO and position == 0):
+                position = target
+            elif position + step < target:
+                position += step
+            elif position - step > target:
+                position -= step
+            else:
+                position = target
+        if position != state[row + _POSITION]:
+            state[row + _POSITION] = position
+            moved = 1
+        duties[channel] = 0xFFFF - (position >> FINE) if kind == INVERTED_LAMP else position >> FINE
+        channel += 1
+        row += _ROW
+        at = end
+    return moved
+
+
+class Levels:
+    """Works out `duties`, which the devices that start after it send to their pins."""
+
+    def __init__(self, controller: "Controller", data: bytes) -> None:
+        image = controller.image
+        self._bits = controller.bits
+        channels = image.records(data)
+        self._last_start = 0
+        for channel in channels:
+            require(len(channel) >= 5 and channel[0] <= SERVO and channel[1] <= 60_000, "levels")
+            check_rows(channel[2:], (len(self._bits), 0x10000, 0x10000), "levels")
+            if channel[0] == SERVO:
+                self._last_start = max(self._last_start, channel[1] + _DWELL_MS)
+        self._table = image.words(data) + image.zeros(1)
+        self._state = array("I", bytes(4 * _ROW * (len(channels) + 1)))
+        self.duties = array("H", bytes(2 * len(channels)))
+        self.moving = 0
+        self._jump()
+
+    def _jump(self) -> None:
+        self._state[_AT_ONCE] = 1
+        self.write()
+        self._state[_AT_ONCE] = 0
+
+    def read(self, elapsed: int) -> None:
+        if self._state[_CLOCK] < self._last_start:
+            self._state[_CLOCK] += elapsed
+
+    def write(self) -> None:
+        self.moving = _move(self._table, self._bits, self._state, self.duties)
+
+    def force(self, channel: int, duty: int) -> None:
+        """Hold a channel at a level, to test or trim it. A level of -1 lets it go."""
+        if 0 <= channel < len(self.duties) and -1 <= duty <= 0xFFFF:
+            self._state[_ROW * (channel + 1) + _FORCED] = duty + 1
+
+    def settled_ms(self) -> int:
+        return 0 if self._state[_CLOCK] < self._last_start else IDLE_FOREVER
+
+    def stop(self) -> None:
+        for channel in range(len(self.duties)):
+            self.force(channel, -1)
+        self._jump()
+
+
+start = Levels

@@ -1,0 +1,160 @@
+"""Reads signal heads and servos back from their pins."""
+
+from collections.abc import Callable
+
+from wayside.emulation.bench import Bench
+from wayside.emulation.pins import Pin
+from wayside.emulation.twins_chained import Ws2812
+from wayside.program.expressions import Contact
+from wayside.program.wiring_leads import ARM_POSITIONS, MIXES
+from wayside.program.wiring_model import FLASH, Head, Lead, output_bit
+from wayside.rulebooks.model import COLOURS, DARK, FLASHING
+
+# A PCA9685 sets a pulse to within one count of 4.9 microseconds.
+_PULSE_TOLERANCE_US = 8
+# The colour that a searchlight shows, by whether its red, green and blue are lit.
+_BLENDS = {
+    (True, False, False): "red",
+    (False, True, False): "green",
+    (True, True, False): "yellow",
+    (True, True, True): "lunar",
+}
+
+
+class Lamps:
+    """An instant at the pins cannot tell a flash from a steady lamp, nor a two-lead LED's yellow
+    from its red and green. So `bit` is asked what the firmware is alternating, and that is
+    believed only while the pins are whole and agree with it."""
+
+    def __init__(self, bench: Bench, bit: Callable[[str], bool | None]) -> None:
+        self.burnt_out: set[str] = set()
+        self._bench = bench
+        self._bit = bit
+        wiring = bench.wiring
+        self._flashers = {each.function: each for each in wiring.program.outputs if each.flashing}
+        self.sensed = [
+            (head, bench.pin(head.prefix + "lit"))
+            for heads in wiring.heads.values()
+            for head in heads
+            if bench.has(head.prefix + "lit")
+        ]
+
+    def _wired(self, name: str) -> tuple[Lead, Pin] | None:
+        lead = self._bench.wiring.leads.get(name)
+        return (lead, self._bench.pin_at(lead.pin)) if lead and lead.pin else None
+
+    def _level(self, name: str) -> float | None:
+        wired = self._wired(name)
+        return wired[1].delivered if wired and self._bench.powered else None
+
+    def is_lit(self, name: str) -> bool:
+        level = self._level(name)
+        return level is not None and level != self._bench.wiring.leads[name].inverted
+
+    def pulse(self, name: str) -> float | None:
+        """The pulses that reach a servo."""
+        wired = self._wired(name)
+        whole = wired and not wired[1].is_cut and not wired[1].is_stuck
+        return (wired[1].pulse_us or None) if wired and whole else None
+
+    def travel(self, name: str) -> float | None:
+        """How far a servo has gone, from 0 at its first position to 1 at its second."""
+        pulse = self.pulse(name)
+        if pulse is None:
+            return None
+        first, second, *_ = self._bench.wiring.leads[name].positions.values()
+        for end, position in ((0.0, first), (1.0, second)):
+            if abs(pulse - position) <= _PULSE_TOLERANCE_US:
+                return end
+        return min(max((pulse - first) / (second - first), 0.0), 1.0)
+
+    def colours(self, head: Head) -> list[str]:
+        """What a head shows at this instant."""
+        prefix = head.prefix
+        if head.style in ARM_POSITIONS:
+            return self._arm(head)
+        if head.style == "two-lead":
+            lit = self._two_lead(prefix)
+        elif head.style in ("colour-light", "position-light"):
+            mixes = MIXES[head.style].items()
+            lit = [colour for word, mix in mixes if self.is_lit(prefix + word) for colour in mix]
+        else:
+            red, green, blue = self._primaries(head)
+            lit = [_BLENDS.get((red, green, blue), "blue")] if red or green or blue else []
+        return [colour for colour in lit if prefix + colour not in self.burnt_out]
+
+    def _primaries(self, head: Head) -> list[bool]:
+        if head.style != "pixel":
+            return [self.is_lit(head.prefix + word) for word in ("red", "green", "blue")]
+        terminal = self._bench.wiring.leads[head.leads[0]].pin
+        if terminal is None or self._level(head.leads[0]) is None:
+            return [False] * 3
+        string = self._bench.twins[terminal.device]
+        assert isinstance(string, Ws2812)
+        return [level > 0 for level in string.colours[terminal.number]]
+
+    def _two_lead(self, prefix: str) -> list[str]:
+        red, green = self._level(prefix + "red"), self._level(prefix + "green")
+        if red is None or green is None or red == green:
+            return []
+        alternating = self._bit(output_bit(prefix + "yellow"))
+        if alternating and self._follows(prefix + "red") and self._follows(prefix + "green"):
+            return ["yellow"]
+        return ["red" if red > green else "green"]
+
+    def _arm(self, head: Head) -> list[str]:
+        """An arm between two positions reads as the one nearer to Stop."""
+        pulse = self.pulse(head.leads[0])
+        if pulse is None:
+            return []
+        positions = self._bench.wiring.leads[head.leads[0]].positions
+        way = 1 if positions["green"] > positions["red"] else -1
+        passed = [c for c in positions if way * (pulse - positions[c]) >= -_PULSE_TOLERANCE_US]
+        colour = max(passed, key=lambda c: way * positions[c], default="red")
+        wanted = [self._bit(output_bit(head.prefix + each)) for each in COLOURS]
+        # An arm cannot go dark, so it rests where the rulebook would have no lamp lit.
+        unlit = not any(wanted) and False in wanted and not self._flashing(head)
+        return [] if colour == "red" and unlit else [colour]
+
+    def _follows(self, name: str) -> bool:
+        """Whether a lead would do what the firmware tells it."""
+        wired = self._wired(name)
+        if not wired or wired[1].is_cut or wired[1].is_stuck or wired[1].driven is None:
+            return False
+        terminal = wired[0].pin
+        return not (terminal and terminal.device) or self._bench.twins[terminal.device].working
+
+    def _conducts(self, contact: Contact | None) -> bool:
+        return contact is not None and self._bit(contact.bit) == contact.front
+
+    def _flashing(self, head: Head) -> list[tuple[str, bool]]:
+        """Each colour that the firmware is flashing, and whether it should be lit just now."""
+        return [
+            (colour, self._bit(FLASH) != output.alternate)
+            for colour in COLOURS
+            if (output := self._flashers.get(head.prefix + colour))
+            and self._conducts(output.on)
+            and self._conducts(output.flashing)
+        ]
+
+    def shows(self, head: Head) -> str:
+        """A head in a rulebook's words."""
+        lit = self.colours(head)
+        for colour, due_lit in self._flashing(head) if self._flashers else ():
+            if head.style in ARM_POSITIONS:
+                if self._follows(head.leads[0]) and lit:
+                    return FLASHING + colour
+                continue
+            mixes = MIXES.get(head.style, {"pixel": dict.fromkeys(COLOURS, 1)})
+            able = all(self._follows(head.prefix + w) for w, mix in mixes.items() if colour in mix)
+            if able and (colour in lit) == due_lit and head.prefix + colour not in self.burnt_out:
+                lit = [each for each in lit if each != colour] + [FLASHING + colour]
+        return "+".join(lit) or DARK
+
+    def sense(self) -> None:
+        """Close the current sensor of each head that is drawing current."""
+        for head, pin in self.sensed:
+            lit = self.colours(head)
+            if head.style in ARM_POSITIONS:
+                lit = [colour for colour in lit if head.prefix + colour not in self.burnt_out]
+            pin.field = 0 if lit else None

@@ -1,0 +1,142 @@
+"""The program file that a board runs. The firmware's `image` module gives its outline."""
+
+import io
+import json
+import struct
+import zlib
+from collections.abc import Mapping
+from typing import Any
+
+from wayside.plan.model import Plan
+from wayside.program import features
+from wayside.program.binary_devices import device_sections
+from wayside.program.binary_logic import logic_words, output_of, read_statements, statements_of
+from wayside.program.model import Alarm, Control, Indication, Input, LampHealth, Program
+from wayside.program.wiring_model import Wiring
+from wayside_firmware.image import FORMAT, HEADER, MAGIC, NAMES, SEAL, SECTION, Image, require
+from wayside_firmware.inputs import Inputs
+from wayside_firmware.logic import Logic
+
+_CORE = ("board", "logic", "inputs", NAMES)
+
+
+def encode(
+    plan: Plan, programs: Mapping[str, Program], wirings: Mapping[str, Wiring], location: str
+) -> bytes:
+    program, wiring = programs[location], wirings[location]
+    tables = {
+        "logic": logic_words(statements_of(program, wiring), wiring),
+        "inputs": [
+            wiring.bits[bit] for each in program.inputs for bit in (each.grounded, each.open)
+        ],
+        **device_sections(wiring, with_inputs=True),
+    }
+    others = {}
+    for hook in features.hooks("sections"):
+        others |= hook(plan, programs, wirings, location)
+    return _file(wiring, tables, others | {NAMES: _names(program, wiring)})
+
+
+def encode_safe(
+    plan: Plan, programs: Mapping[str, Program], wirings: Mapping[str, Wiring], location: str
+) -> bytes:
+    """The same outputs with no logic behind them, for a board whose program is lost."""
+    wiring = wirings[location]
+    outputs_only = statements_of(programs[location], wiring)._replace(logic=[])
+    tables = {
+        "logic": logic_words(outputs_only, wiring),
+        "inputs": [],
+        **device_sections(wiring, with_inputs=False),
+    }
+    others = {}
+    for hook in features.hooks("safe_sections"):
+        others |= hook(plan, programs, wirings, location)
+    return _file(wiring, tables, others)
+
+
+def _file(wiring: Wiring, tables: dict[str, list[int]], others: dict[str, bytes]) -> bytes:
+    wide = any(max(words, default=0) > 0xFFFF for words in tables.values())
+    sections = {"board": f"{wiring.board.chip}\n{_led(wiring)}\n{wiring.location}".encode()}
+    for tag, words in tables.items():
+        sections[tag] = struct.pack(f"<{len(words)}{'I' if wide else 'H'}", *words)
+    sections |= others
+    body = struct.pack(HEADER, FORMAT, 4 if wide else 2, len(sections))
+    for tag, data in sections.items():
+        body += struct.pack(SECTION, len(tag), len(data)) + tag.encode() + data
+    return seal(body)
+
+
+def seal(body: bytes) -> bytes:
+    return struct.pack(SEAL, MAGIC, zlib.crc32(body)) + body
+
+
+def _led(wiring: Wiring) -> str:
+    """The LED that blinks for a fault. There is none if the plan has taken its pin."""
+    board, pin = wiring.board, wiring.board.led_pin
+    if pin is None:
+        return board.led
+    return "" if pin.number in wiring.board_pins else board.led.replace(board.prefix, "")
+
+
+def _names(program: Program, wiring: Wiring) -> bytes:
+    bits = wiring.bits
+    names = {
+        "bits": list(bits),
+        "link_timeout": program.link_timeout,
+        "inputs": [each.function for each in program.inputs],
+        "lamp_health": [each.signal for each in program.lamp_health],
+        "controls": [(each.thing, each.verb) for each in program.controls],
+        "outputs": [each.function for each in program.outputs],
+        "alarms": [(bits[each.bit], each.kind, each.text) for each in program.alarms],
+        "indications": [(each.thing, each.state, bits[each.bit]) for each in program.indications],
+    }
+    return zlib.compress(json.dumps(names, separators=(",", ":")).encode())
+
+
+def checksum(data: bytes) -> int:
+    return int(struct.unpack_from(SEAL, data)[1])
+
+
+def firmware_modules(data: bytes) -> list[str]:
+    """The modules of the firmware that a program's sections name."""
+    return [tag for tag in Image(io.BytesIO(data)).tags if tag not in _CORE]
+
+
+def decode(data: bytes) -> Program:
+    """The logic that a board runs when given these bytes. Raises BadImage if it would not."""
+    image = Image(io.BytesIO(data), with_names=True)
+    names: dict[str, Any] = json.loads(zlib.decompress(image.sections[NAMES]))
+    bits: list[str] = names["bits"]
+    logic = Logic(image, image.sections["logic"])
+    Inputs(image, image.sections["inputs"], len(logic.bits))
+    require(len(bits) == len(logic.bits), "names")
+    statements = read_statements(logic.code, bits)
+    pairs = image.words(image.sections["inputs"])
+    controls = bits[logic.first_control : logic.first_control + logic.control_count]
+    health = names["lamp_health"]
+    exchanges = [
+        exchange
+        for hook in features.hooks("decode_exchanges")
+        for exchange in hook(image.sections, bits)
+    ]
+    return Program(
+        location=image.location,
+        link_timeout=names["link_timeout"],
+        inputs=tuple(
+            Input(function, bits[grounded], bits[open_])
+            for function, grounded, open_ in zip(
+                names["inputs"], pairs[::2], pairs[1::2], strict=True
+            )
+        ),
+        lamp_health=tuple(map(LampHealth, (each.bit for each in statements.logic), health)),
+        controls=tuple(
+            Control(b, *words) for b, words in zip(controls, names["controls"], strict=True)
+        ),
+        exchanges=tuple(exchanges),
+        statements=tuple(statements.logic[len(health) :]),
+        outputs=tuple(map(output_of, names["outputs"], statements.outputs)),
+        alarms=tuple(Alarm(bits[bit], kind, text) for bit, kind, text in names["alarms"]),
+        indications=tuple(
+            Indication(thing, state, bits[bit]) for thing, state, bit in names["indications"]
+        ),
+    )

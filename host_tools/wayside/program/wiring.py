@@ -1,0 +1,272 @@
+"""Connects each location's functions to the pins that its plan gives, and checks them."""
+
+from collections.abc import Iterable, Mapping
+
+from wayside.boards import BoardKind, board_names, load_board
+from wayside.errors import PlanError, did_you_mean, listed
+from wayside.plan.devices import Device
+from wayside.plan.model import KeyPath, Plan
+from wayside.program import features
+from wayside.program.logic import Logic
+from wayside.program.model import Need, Program
+from wayside.program.wiring_capacity import why_too_large
+from wayside.program.wiring_chips import CHIPS, ROLES, terminals
+from wayside.program.wiring_leads import Leads
+from wayside.program.wiring_model import Claim, FittedDevice, Lead, LeadKind, Terminal, Wiring
+from wayside.program.wiring_pins import PinBook, UnfitPin
+
+REMOTE = "jmri"
+_SPARE_PIXELS = 64
+
+
+def wire(plan: Plan, logic: Logic, programs: Mapping[str, Program]) -> dict[str, Wiring]:
+    """Raises PlanError for every pin that cannot do its job, and for a board that is too small."""
+    known = board_names()
+    problems = [
+        plan.problem_at(
+            ("locations", name, "board"),
+            f'There is no board called "{table.board}".'
+            + (did_you_mean(table.board, known) or f" Use {listed(known, 'or')}."),
+        )
+        for name, table in plan.locations.items()
+        if table.board not in known
+    ]
+    if problems:
+        raise PlanError(problems)
+    wirings = {}
+    for location, program in programs.items():
+        wirer = _Wirer(plan, logic, program, load_board(plan.locations[location].board))
+        try:
+            claims = features.claims(plan, programs, location)
+        except PlanError as error:
+            claims = ()
+            problems += error.problems
+        wirings[location] = wirer.wire(claims)
+        problems += wirer.problems
+    if problems:
+        raise PlanError(problems)
+    return wirings
+
+
+class _Wirer:
+    def __init__(self, plan: Plan, logic: Logic, program: Program, board: BoardKind) -> None:
+        leads = Leads(plan, logic, program)
+        self.problems = leads.problems
+        self._plan = plan
+        self._table = plan.locations[program.location]
+        self._key: KeyPath = ("locations", program.location)
+        self._wiring = Wiring(
+            program.location, board, program, leads.leads, leads.heads, logic.aspects, leads.drives
+        )
+        self._book = PinBook(board, self._wiring.devices)
+        self._unfit: list[tuple[KeyPath, str, LeadKind, str, bool]] = []
+
+    def wire(self, claims: tuple[Claim, ...]) -> Wiring:
+        wiring = self._wiring
+        wiring.claims = claims
+        for claim in claims:
+            if claim.pin:
+                kind: LeadKind = "input" if claim.is_input else "output"
+                self._take(claim.pin, kind, claim.purpose, claim.key, on_board=True)
+        for name, device in self._table.devices.items():
+            self._fit(name, device)
+        self._connect_all()
+        # Advice is given last, so that the pin it offers is not one that a later line takes.
+        for key, text, kind, near, on_board in self._unfit:
+            self._complain(key, f"{text}. {self._book.advice(kind, near, on_board)}")
+        self._lend_spares()
+        self._share_out_pwm()
+        if not self.problems and (reason := why_too_large(wiring)):
+            self._complain(self._key, reason)
+        return wiring
+
+    def _complain(self, key: KeyPath, message: str) -> None:
+        self.problems.append(self._plan.problem_at(key, message))
+
+    def _warn(self, key: KeyPath, message: str) -> None:
+        self._wiring.warnings.append(self._plan.problem_at(key, message))
+
+    def _take(
+        self, text: str, kind: LeadKind, user: str, key: KeyPath, on_board: bool = False
+    ) -> Terminal | None:
+        try:
+            if on_board and "." in text:
+                raise UnfitPin("it must be one of the board's own pins")
+            terminal = self._book.take(text, kind, user)
+        except UnfitPin as reason:
+            self._unfit.append(
+                (key, f'{user} cannot be on "{text}": {reason}', kind, text, on_board)
+            )
+            return None
+        if not terminal.device and (caution := self._book.board_pin(terminal).caution):
+            self._warn(key, f"{user} is on {terminal.name}, which {caution}. Prefer another pin.")
+        return terminal
+
+    def _fit(self, name: str, table: Device) -> None:
+        key = (*self._key, "devices", name)
+        chip = CHIPS[table.chip]
+        if name.lower() == REMOTE or "." in name:
+            self._complain(key, f'A device cannot be called "{name}". Use a name such as "x1".')
+        allowed = {"chip", "address" if chip.addresses else "count", *chip.needs, *chip.may_have}
+        for extra in sorted(table.model_fields_set - allowed):
+            self._complain((*key, extra), f'A {chip.title} has no "{extra}". Take it out.')
+        if absent := [role for role in chip.needs if getattr(table, role) is None]:
+            self._complain(key, f"The {chip.title} {name} needs a pin for {listed(absent, 'and')}.")
+        device = FittedDevice(name, table.chip, table.count)
+        if chip.addresses and not absent:
+            self._join_bus(device, table, key)
+        elif not absent:
+            for role in ROLES:
+                if role in allowed and (text := getattr(table, role)) is not None:
+                    self._take_for(device, role, text, key)
+        self._wiring.devices[name] = device
+        if table.chip == "74hc595" and table.enable is None:
+            self._warn(
+                key,
+                f"The 74HC595 {name} lights lamps at random until the board has started. Pull its "
+                '/OE up, and wire it to a pin given as enable = "...".',
+            )
+
+    def _take_for(self, device: FittedDevice, role: str, text: str, key: KeyPath) -> None:
+        is_read = (device.chip, role) in (("74hc165", "data"), ("74hc595", "check"))
+        kind: LeadKind = "input" if is_read else "output"
+        if terminal := self._take(text, kind, f"{device.name}'s {role}", (*key, role), True):
+            device.pins[role] = self._book.board_pin(terminal)
+
+    def _join_bus(self, device: FittedDevice, table: Device, key: KeyPath) -> None:
+        board, chip = self._wiring.board, CHIPS[device.chip]
+        first, last = chip.addresses[0], chip.addresses[-1]
+        device.address = first if table.address is None else table.address
+        if device.address not in chip.addresses:
+            message = f"A {chip.title}'s address is from {first:#04x} to {last:#04x}."
+            self._complain((*key, "address"), message)
+        wanted = {"sda": board.pin(table.sda or ""), "scl": board.pin(table.scl or "")}
+        on_buses = [other for other in self._wiring.devices.values() if len(other.pins) == 2]
+        if neighbours := [other for other in on_buses if other.pins == wanted]:
+            device.pins, device.bus = neighbours[0].pins, neighbours[0].bus
+            used = {other.address: other.name for other in neighbours}
+            if device.address in used:
+                free = next((f"{a:#04x}" for a in chip.addresses if a not in used), "another bus")
+                message = f"{device.name} has the same address as {used[device.address]}."
+                self._complain(key, f"{message} Use {free}.")
+            return
+        self._take_for(device, "sda", table.sda or "", key)
+        self._take_for(device, "scl", table.scl or "", key)
+        if len(device.pins) == 2:
+            self._choose_bus(device, {other.bus for other in on_buses}, key)
+
+    def _choose_bus(self, device: FittedDevice, taken: set[int], key: KeyPath) -> None:
+        board = self._wiring.board
+        sda, scl = device.pins["sda"], device.pins["scl"]
+        buses = [bus for bus in board.i2c if bus.id not in taken]
+        fitting = [bus.id for bus in buses if sda.number in bus.first and scl.number in bus.second]
+        if board.virtual or fitting:
+            device.bus = fitting[0] if fitting else len(taken)
+            return
+        pair = self._book.free_i2c_pins(taken, also_free=(sda.number, scl.number))
+        advice = (
+            f'Use sda = "{pair[1].name}", scl = "{pair[2].name}".'
+            if pair
+            else "Give it the same sda and scl as another device."
+        )
+        message = f"The {board.title} has no free I2C bus with SDA on {sda.name} and SCL on"
+        self._complain(key, f"{message} {scl.name}. {advice}")
+
+    def _connect_all(self) -> None:
+        leads = self._wiring.leads
+        names = {**{lead.alternative: lead for lead in leads.values() if lead.alternative}, **leads}
+        folded = {name.lower(): name for name in names} if self._table.pins else {}
+        given: dict[str, str] = {}
+        for function, text in self._table.pins.items():
+            key = (*self._key, "pins", function)
+            name = function if function in names else folded.get(function.lower(), "")
+            # The logic decides by `is_wired` whether to read an optional input, so both must agree.
+            if not name or not self._plan.is_wired(self._wiring.location, name):
+                self._complain(key, self._unknown(function, names))
+            elif (lead := names[name]).name in given:
+                other = given[lead.name]
+                self._complain(
+                    key, f"{other} and {function} are the same input or output. Keep one."
+                )
+            else:
+                given[lead.name] = function
+                self._connect(lead, text, key)
+        for name, function in given.items():
+            spellings = (each.lower() for each in self._table.pins)
+            if name.lower() != function.lower() and name.lower() not in spellings:
+                self._complain((*self._key, "pins", function), f'Write it as "{name}".')
+
+    def _unknown(self, function: str, names: Iterable[str]) -> str:
+        location = self._wiring.location
+        thing = function.partition(".")[0]
+        nodes = self._plan.graph.nodes.get(thing)
+        own = [lead.name for lead in self._wiring.leads.values() if lead.thing == thing]
+        if nodes and not own and nodes[0].element.at != location:
+            hint = f" {thing} is at {nodes[0].element.at}, so give it a pin there."
+        else:
+            hint = did_you_mean(function, names) or (f" Use {listed(own, 'or')}." if own else "")
+        hint = hint or " `wayside wire` lists them all."
+        return f'Location {location} has no input or output called "{function}".{hint}'
+
+    def _connect(self, lead: Lead, text: str, key: KeyPath) -> None:
+        source, dot, sensor = text.strip().partition(".")
+        if dot and source.lower() == REMOTE and lead.kind == "input":
+            self._wiring.remote[lead.name] = sensor
+            return
+        lead.pin = pin = self._take(text, lead.kind, lead.name, key)
+        if pin and not pin.device and lead.kind == "servo":
+            self._wiring.pwm[lead.name] = self._book.take_pwm(pin, lead.kind)
+        if (
+            pin
+            and pin.device
+            and lead.inverted
+            and self._book.devices[pin.device].chip == "pca9685"
+        ):
+            self._warn(
+                (*self._key, "devices", pin.device),
+                f"A PCA9685 holds its pins low until it is set up, so every common-anode lamp on "
+                f"{pin.device} is lit at power-up. Prefer common-cathode heads, or an MCP23017.",
+            )
+
+    def _lend_spares(self) -> None:
+        """Give emulated pins to whatever must have one, so that an unwired plan can be tried."""
+        wiring = self._wiring
+        unwired = [
+            lead
+            for lead in wiring.leads.values()
+            if lead.pin is None
+            and lead.name not in wiring.remote
+            and (wiring.board.virtual or lead.need is Need.NEEDED)
+        ]
+        if not wiring.board.virtual:
+            wiring.missing = tuple(lead.name for lead in unwired)
+        pixels: list[Terminal] = []
+        for lead in unwired:
+            if lead.kind != "pixel":
+                lead.pin = self._book.spare(lead.name)
+                continue
+            if not pixels:
+                name = f"spare pixels {len(wiring.devices)}"
+                data = self._book.board_pin(self._book.spare(name))
+                wiring.devices[name] = FittedDevice(
+                    name, "ws2812", _SPARE_PIXELS, pins={"data": data}
+                )
+                pixels = terminals(wiring.devices[name])
+            lead.pin = pixels.pop(0)._replace(spare=True)
+
+    def _share_out_pwm(self) -> None:
+        """Servos have had their pick. A lamp that finds no channel left is simply on or off."""
+        wiring = self._wiring
+        for lead in wiring.leads.values():
+            pin = lead.pin
+            if lead.kind in ("dimmed", "servo") and pin and not pin.device:
+                if lead.name in wiring.pwm:
+                    continue
+                if self._book.has_pwm(pin, lead.kind):
+                    wiring.pwm[lead.name] = self._book.take_pwm(pin, lead.kind)
+                else:
+                    self._warn(
+                        (*self._key, "pins", lead.name),
+                        f"{lead.name} will not dim, because {pin.name} has no PWM channel left. "
+                        "Move it to a PCA9685.",
+                    )
