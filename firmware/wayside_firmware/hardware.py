@@ -100,7 +100,7 @@ class Machine:
 
     def console_read(self) -> int:
         for _ in self._console.ipoll(0):
-            sys.stdin.buffer.readinto(self._byte)  # type: ignore[attr-defined]
+            sys.stdin.buffer.readinto(self._byte)  # type: ignore[union-attr]
             return self._byte[0]
         return -1
 
@@ -121,6 +121,6 @@ class Machine:
     def read_file(self, name: str) -> "bytes | None":
         try:
             with open(name, "rb") as file:
-                return file.read()
+                return bytes(file.read())
         except OSError:
             return None

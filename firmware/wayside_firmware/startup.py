@@ -105,9 +105,3 @@ def run(hardware: "Hardware") -> None:
         interrupted = True
     finally:
         supervisor.stop(interrupted)
-
-
-def main() -> None:
-    from wayside_firmware.hardware import Machine
-
-    run(Machine())

@@ -31,7 +31,7 @@ def encode(
         ],
         **device_sections(wiring, with_inputs=True),
     }
-    others = {}
+    others: dict[str, bytes] = {}
     for hook in features.hooks("sections"):
         others |= hook(plan, programs, wirings, location)
     return _file(wiring, tables, others | {NAMES: _names(program, wiring)})
@@ -48,7 +48,7 @@ def encode_safe(
         "inputs": [],
         **device_sections(wiring, with_inputs=False),
     }
-    others = {}
+    others: dict[str, bytes] = {}
     for hook in features.hooks("safe_sections"):
         others |= hook(plan, programs, wirings, location)
     return _file(wiring, tables, others)

@@ -4,19 +4,19 @@ from collections.abc import Iterable, Mapping
 
 from wayside.boards import BoardKind, board_names, load_board
 from wayside.errors import PlanError, did_you_mean, listed
+from wayside.files.outline import KeyPath
 from wayside.plan.devices import Device
-from wayside.plan.model import KeyPath, Plan
+from wayside.plan.model import Plan
 from wayside.program import features
 from wayside.program.logic import Logic
 from wayside.program.model import Need, Program
 from wayside.program.wiring_capacity import why_too_large
-from wayside.program.wiring_chips import CHIPS, ROLES, terminals
+from wayside.program.wiring_chips import CHIPS, LONGEST_CHAIN, ROLES, terminals
 from wayside.program.wiring_leads import Leads
 from wayside.program.wiring_model import Claim, FittedDevice, Lead, LeadKind, Terminal, Wiring
 from wayside.program.wiring_pins import PinBook, UnfitPin
 
 REMOTE = "jmri"
-_SPARE_PIXELS = 64
 
 
 def wire(plan: Plan, logic: Logic, programs: Mapping[str, Program]) -> dict[str, Wiring]:
@@ -249,7 +249,7 @@ class _Wirer:
                 name = f"spare pixels {len(wiring.devices)}"
                 data = self._book.board_pin(self._book.spare(name))
                 wiring.devices[name] = FittedDevice(
-                    name, "ws2812", _SPARE_PIXELS, pins={"data": data}
+                    name, "ws2812", LONGEST_CHAIN, pins={"data": data}, spare=True
                 )
                 pixels = terminals(wiring.devices[name])
             lead.pin = pixels.pop(0)._replace(spare=True)

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from wayside.boards import BoardKind, BoardPin
 from wayside.errors import Problem
-from wayside.plan.model import KeyPath
+from wayside.files.outline import KeyPath
 from wayside.program.model import Equation, Need, Program, Timer
 
 LeadKind = Literal["input", "output", "dimmed", "servo", "pixel"]
@@ -101,6 +101,8 @@ class FittedDevice:
     bus: int = 0
     pins: dict[str, BoardPin] = field(default_factory=dict)
     """The board's pin for each of its own: sda, scl, data, clock, latch, check, enable."""
+    spare: bool = False
+    """The plan does not list it. It exists only in emulation."""
 
 
 @dataclass

@@ -25,7 +25,7 @@ class PinBook:
         self.board = board
         self.devices = devices
         self.users: dict[tuple[str, int], str] = {}
-        self._frequencies: dict[int, int] = {}
+        self.frequencies: dict[int, int] = {}
         self._next_spare = 0 if board.virtual else _FIRST_SPARE
 
     def find(self, text: str) -> Terminal:
@@ -82,17 +82,17 @@ class PinBook:
         if self.board.virtual or terminal.spare:
             return True
         if not slices:
-            return len(self._frequencies) < self.board.pwm_channels
+            return len(self.frequencies) < self.board.pwm_channels
         channel = terminal.number % (2 * slices)
-        neighbour = self._frequencies.get(channel ^ 1, _hertz(kind))
-        return channel not in self._frequencies and neighbour == _hertz(kind)
+        neighbour = self.frequencies.get(channel ^ 1, _hertz(kind))
+        return channel not in self.frequencies and neighbour == _hertz(kind)
 
     def take_pwm(self, terminal: Terminal, kind: LeadKind) -> int:
         """Returns the frequency."""
         if not terminal.spare:
             slices = self.board.pwm_slices
             channel = terminal.number % (2 * slices) if slices else terminal.number
-            self._frequencies[channel] = _hertz(kind)
+            self.frequencies[channel] = _hertz(kind)
         return _hertz(kind)
 
     def free_board_pins(self, kind: LeadKind) -> Iterator[Terminal]:
