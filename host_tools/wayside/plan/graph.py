@@ -76,6 +76,10 @@ class TrackGraph:
         first, second = self.directions
         return second if direction == first else first
 
+    def across(self, node: Node) -> Node:
+        """The other track's node at a diamond or a crossover."""
+        return next(other for other in self.nodes[node.name] if other is not node)
+
     def _lay(self, name: str, track: Track) -> None:
         nodes = []
         circuit = None
@@ -108,7 +112,7 @@ class TrackGraph:
 
         ordered: list[Node] = []
         for at_joint, run in groupby(nodes, key=lambda node: node.circuit is None):
-            ordered += sorted(run, key=rank) if at_joint else run
+            ordered += sorted(run, key=rank if at_joint else lambda _: 0)
         return ordered
 
     def _join(self, rear: Node, advance: Node, reverse: str | None = None) -> None:

@@ -40,6 +40,8 @@ class Meaning(NamedTuple):
     thing: str
     when_false: str = ""
     when_true: str = ""
+    last_resort: bool = False
+    """Blame it only if every other path through the equation is as badly off."""
 
 
 @dataclass
@@ -68,9 +70,14 @@ class Logic:
         """The rulebook's mast that each signal stands on."""
         self.aspects: dict[str, tuple[str, ...]] = {}
         """The aspects that each signal can show, the most restrictive first."""
+        self.permits: dict[tuple[str, str], Expression] = {}
+        """What must hold for a control, given as (thing, verb), to be obeyed."""
         self.warnings: list[Problem] = []
         self.clashes: list[str] = []
         """Bits defined twice, which names with dots in them can bring about."""
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.location_of
 
     def source(self, name: str, at: str, meaning: Meaning | None = None) -> Expression:
         """Declare a bit, and the location that knows it."""
@@ -115,15 +122,15 @@ class Logic:
         if peer == at:
             return bit(claim)
         name = f"{claim} seen by {peer}"
-        if name not in self.location_of:
+        if name not in self:
             self.source(name, at, Meaning(peer, f"location {peer} has not answered"))
             self.shares[at].echoes.append((peer, Echo(name, claim)))
         return bit(claim) & bit(name)
 
-    def alarm(self, name: str, at: str, kind: str, text: str, when: Expression) -> None:
-        self.define(name, at, when)
-        self.shares[at].alarms.append(Alarm(name, kind, text))
+    def alarm(self, name: str, kind: str, text: str) -> None:
+        """Record a "seal", an "early move" or a "fault" whenever this bit rises."""
+        self.shares[self.location_of[name]].alarms.append(Alarm(name, kind, text))
 
-    def indicate(self, thing: str, state: str, name: str) -> None:
+    def indicate(self, thing: str, state: str, name: str, at: str) -> None:
         """Offer a bit to the operator's panel, the monitor and the code lines."""
-        self.shares[self.location_of[name]].indications.append(Indication(thing, state, name))
+        self.shares[at].indications.append(Indication(thing, state, name))

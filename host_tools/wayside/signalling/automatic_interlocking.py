@@ -1,0 +1,101 @@
+"""The automatic interlocking at a diamond (Ohio Division 98; 49 CFR 236.311).
+
+Approaching trains do the operator's work, first come first served. Route locking is as at any other
+plant. A train that stalls loses its turn after a time, or when the other crew presses the release.
+"""
+
+from wayside.plan.elements import Diamond, Signal
+from wayside.program.expressions import Expression, all_of, any_of, bit, was
+from wayside.program.logic import Meaning
+from wayside.signalling import levers, track_circuit
+from wayside.signalling.design import Design
+from wayside.signalling.home_signal import Requests, taken
+from wayside.signalling.route_locking import awaits_train, in_use, is_set
+from wayside.signalling.traffic import Traffic
+
+# A spike on an approach must not tie the plant up for a time lock.
+TRAIN_PROVED = 500
+
+
+def diamond_of(design: Design, signal: Signal) -> Diamond | None:
+    """The automatic diamond that this home signal guards, if any."""
+    for route in design.routes.of_signal[signal.name]:
+        for node in route.nodes:
+            if isinstance(node.element, Diamond) and node.element.interlocking:
+                return node.element
+    return None
+
+
+def train_requests(design: Design, signal: Signal, diamond: Diamond, traffic: Traffic) -> Requests:
+    logic, name, at = design.logic, signal.name, signal.at
+    routes = design.routes.of_signal[name]
+    approach = _approach(design, signal)
+    if not approach:
+        design.refuse(name, f"no train can request signal {name}; put a circuit in rear of it")
+    conflicting = {other.signal.name for route in routes for other in traffic.conflicts(route)}
+    rivals = [
+        other
+        for other in (design.plan.signals[rival] for rival in sorted(conflicting - {name}))
+        if diamond_of(design, other)
+    ]
+
+    gone = track_circuit.all_vacant(design, approach)
+    requested = any_of(was(is_set(route)) for route in routes)
+    holding = requested | any_of(was(awaits_train(route)) for route in routes)
+    meaning = Meaning(name, f"signal {name} is running its approach timeout")
+    time = design.crew_time(diamond.approach_timeout)
+    overdue = logic.timer(f"{name}.approach timeout", at, holding, time, meaning)
+    displaced = any_of(
+        overdue & was(f"{rival.name}.waiting") | _release_button(design, rival) for rival in rivals
+    )
+    cancel = logic.define(f"{name}.cancelling", at, requested & gone | displaced)
+
+    shunted = any_of(track_circuit.shunted(design, circuit) for circuit in approach)
+    arrived = logic.timer(f"{name}.train proved", at, shunted, TRAIN_PROVED)
+    stick = f"{name}.waiting"
+    in_line = ~_receding(design, signal, gone) & ~taken(signal) & ~cancel
+    meaning = Meaning(name, f"no train is waiting at signal {name}")
+    waiting = logic.define(stick, at, (arrived | was(stick) & ~gone) & in_line, meaning)
+    block_clear = any_of(track_circuit.all_clear(design, route.circuits) for route in routes)
+    present = track_circuit.any_train(design, approach)
+    ready = logic.define(f"{name}.ready", at, waiting & present & block_clear)
+    first = all_of(_goes_before(design, signal, rival) for rival in rivals if rival.at == at)
+    return Requests(ready & first, cancel)
+
+
+def _approach(design: Design, signal: Signal) -> tuple[str, ...]:
+    route = design.routes.of_signal[signal.name][0]
+    if design.routes.into(route.start):
+        return design.routes.block_in_rear(route)
+    return design.routes.circuit_in_rear(route)
+
+
+def _release_button(design: Design, signal: Signal) -> Expression:
+    return levers.crew_button(design, signal.name, "release", signal.at)
+
+
+def _receding(design: Design, signal: Signal, gone: Expression) -> Expression:
+    """The train on the approach came out of the plant."""
+    routes = design.routes.of_signal[signal.name]
+    rear = design.routes.circuit_in_rear(routes[0])
+    came_out = (
+        track_circuit.any_train(design, routes[0].circuits[:1])
+        & any_of(track_circuit.just_entered(design, circuit) for circuit in rear)
+        & all_of(~was(in_use(route)) for route in routes)
+    )
+    stick = f"{signal.name}.receding"
+    held = was(stick) & ~gone & ~_release_button(design, signal)
+    return design.logic.define(stick, signal.at, came_out | held)
+
+
+def _goes_before(design: Design, signal: Signal, rival: Signal) -> Expression:
+    """The rival came later, or cannot go. A dead heat goes to the name that sorts first."""
+    first, second = sorted((signal.name, rival.name))
+    stick = f"{first}.came before {second}"
+    if stick not in design.logic:
+        ahead = was(stick) | ~was(f"{second}.waiting") | ~bit(f"{second}.waiting")
+        design.logic.define(stick, signal.at, bit(f"{first}.waiting") & ahead)
+    earlier = bit(stick) if signal.name == first else ~bit(stick)
+    name = f"{signal.name}.goes before {rival.name}"
+    meaning = Meaning(rival.name, f"a train came first to signal {rival.name}")
+    return design.logic.define(name, signal.at, earlier | ~bit(f"{rival.name}.ready"), meaning)

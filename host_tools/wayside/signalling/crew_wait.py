@@ -1,0 +1,64 @@
+"""Rule 513: the wait before entering a main track at a hand switch.
+
+The rule holds the crew, not the switch. Opening the switch, or working its bolt, drops the signals,
+and the wait lets a train that is already past them arrive or stop. A lamp says when it is over.
+"""
+
+from wayside.plan.elements import Switch
+from wayside.program.expressions import Expression
+from wayside.program.logic import Function, Meaning
+from wayside.program.model import Need
+from wayside.signalling import levers, pins, switch_position, track_circuit
+from wayside.signalling.design import Design
+from wayside.signalling.switch_lock import routes_over_normal
+
+
+def add(design: Design, switch: Switch) -> None:
+    logic, name, at = design.logic, switch.name, switch.at
+    opened = switch_position.opened(design, switch)
+    started = (
+        opened | switch_position.bolt(design, switch).open if switch.lock == "bolt" else opened
+    )
+    claim = logic.contact(f"{name}.crew waiting", at, started).bit
+    down = design.proved_down(routes_over_normal(design, switch), claim)
+    time = design.crew_time(_wait(design, switch))
+    meaning = Meaning(name, f"the crew at {switch.word} {name} is waiting out Rule 513")
+    over = logic.timer(f"{name}.wait over", at, down, time, meaning)
+    need = Need.USUAL if time else Need.EXTRA
+    lamp = Function(f"{name}.wait_over", name, False, need, "lamp: the crew's wait is over")
+    pins.drive(design, lamp, at, over)
+    levers.indicate(design, name, "wait_over", at, over)
+    if time:
+        _record_early_move(design, switch, opened & ~over)
+
+
+def _wait(design: Design, switch: Switch) -> int:
+    settings, waits = design.plan.settings, design.plan.rulebook.waits
+    if switch.lock == "bolt":
+        return waits.bolt_lock if switch.release_time is None else switch.release_time
+    after_unlock = settings.wait_after_unlock
+    if after_unlock is None:
+        after_unlock = waits.after_unlock
+    if switch.electrically_locked and not after_unlock:
+        return 0
+    return waits.hand_switch if settings.hand_switch_wait is None else settings.hand_switch_wait
+
+
+def _record_early_move(design: Design, switch: Switch, too_soon: Expression) -> None:
+    name = switch.name
+    if switch.lock == "bolt":
+        text = f"{switch.word} {name} was thrown before its wait was over"
+    else:
+        text = f"a train entered at {switch.word} {name} before its wait was over"
+        node = design.plan.graph.nodes[name][0]
+        assert node.circuit
+        if not track_circuit.is_detected(design, node.circuit):
+            return
+        # A train that is leaving the main need not wait, and it comes from a neighbouring circuit.
+        too_soon &= track_circuit.just_entered(design, node.circuit)
+        for direction in design.plan.graph.directions:
+            for circuit in design.routes.circuit_beyond(node, direction):
+                if track_circuit.is_detected(design, circuit):
+                    too_soon &= track_circuit.clear(design, circuit)
+    design.logic.define(f"{name}.early move", switch.at, too_soon)
+    design.logic.alarm(f"{name}.early move", "early move", text)

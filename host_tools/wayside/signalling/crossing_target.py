@@ -1,0 +1,56 @@
+"""Crossing targets (Ohio Division 297).
+
+A position has no meaning of its own: the plan says which track it favours. When the tender calls
+the other position the target shows neither until the diamond is empty, and any train that may have
+accepted it has had time to stop.
+"""
+
+from wayside.plan.elements import Diamond
+from wayside.plan.graph import Node
+from wayside.program.expressions import Expression, bit, was
+from wayside.program.logic import Function, Meaning
+from wayside.program.model import Need
+from wayside.signalling import levers, pins, track_circuit
+from wayside.signalling.design import Design
+
+
+def shows(node: Node) -> Expression:
+    return bit(_stick(node))
+
+
+def add(design: Design, diamond: Diamond) -> None:
+    logic, name, at = design.logic, diamond.name, diamond.at
+    resting, other = sorted(design.plan.graph.nodes[name], key=lambda end: not _diamond(end).rests)
+    calls = [
+        levers.control(design, name, f"call_{_diamond(end).target}", at, Need.NEEDED)
+        for end in (resting, other)
+    ]
+    moved = f"{name}.away from rest"
+    away = logic.define(moved, at, (calls[1] | was(moved)) & ~calls[0])
+    neither = ~was(_stick(resting)) & ~was(_stick(other))
+    time = design.crew_time(design.plan.settings.time_lock)
+    meaning = Meaning(name, f"the target at {name} is running time")
+    waited = logic.timer(f"{name}.time lock", at, neither, time, meaning)
+    empty = track_circuit.all_vacant(design, (str(resting.circuit), str(other.circuit)))
+
+    for end, rival, called in ((resting, other, ~away), (other, resting, away)):
+        position = _diamond(end).target
+        around = design.routes.surroundings(rival)
+        no_train = track_circuit.all_vacant(design, around.block + around.block_in_rear)
+        changed = neither & empty & (waited | no_train)
+        meaning = Meaning(name, f"the target at {name} is not {position}")
+        showing = logic.define(_stick(end), at, called & (was(_stick(end)) | changed), meaning)
+        purpose = f"target: the right of way for track {end.track}"
+        pins.drive(
+            design, Function(f"{name}.{position}", name, False, Need.NEEDED, purpose), at, showing
+        )
+        levers.indicate(design, name, str(position), at, showing, Need.USUAL)
+
+
+def _diamond(node: Node) -> Diamond:
+    assert isinstance(node.element, Diamond)
+    return node.element
+
+
+def _stick(node: Node) -> str:
+    return f"{node.name}.shows {_diamond(node).target}"

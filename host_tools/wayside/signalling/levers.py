@@ -1,0 +1,93 @@
+"""An operator's controls and indications.
+
+A control is only a request. It lasts one scan, whether it comes from a button, the panel or a code
+line, and the field logic decides what to do with it.
+"""
+
+from wayside.program.expressions import ALWAYS, Expression, bit, was
+from wayside.program.logic import Function, Meaning
+from wayside.program.model import Control, Need
+from wayside.signalling import pins
+from wayside.signalling.design import Design
+
+
+def lever_locations(design: Design, function: Function) -> list[str]:
+    """The locations at which a button or an indication lamp is wired."""
+    locations = list(design.pinned_at.get(function.name, ()))
+    for location in design.levers_at.get(function.thing, ()):
+        wired = pins.offer(design, function, location) or function.need is Need.NEEDED
+        if wired and location not in locations:
+            locations.append(location)
+    return locations
+
+
+def crew_button(design: Design, thing: str, verb: str, at: str) -> Expression:
+    """A control that is worked on the spot, so its button belongs on the thing's own board."""
+    return control(design, thing, verb, at, Need.USUAL, on_the_spot=True)
+
+
+def control(
+    design: Design,
+    thing: str,
+    verb: str,
+    at: str,
+    need: Need = Need.EXTRA,
+    on_the_spot: bool = False,
+) -> Expression:
+    """True for one scan when the request is made. `need` applies where the thing has levers."""
+    logic = design.logic
+    name = f"{thing}.{verb}"
+    if f"{name} pulse" in logic:
+        return bit(f"{name} pulse")
+    if f"{name} asked" in logic:
+        return bit(f"{name} asked")
+    pulse = logic.source(f"{name} asked", at)
+    logic.shares[at].controls.append(Control(f"{name} asked", thing, verb))
+    words = verb.replace("_", " ")
+    button = Function(name, thing, True, need, f"grounded while the {words} button is pressed")
+    locations = lever_locations(design, button._replace(need=Need.EXTRA) if on_the_spot else button)
+    if on_the_spot and not locations and pins.offer(design, button, at):
+        locations = [at]
+    logic.shares[at].functions.setdefault(name, button._replace(need=Need.EXTRA))
+    for location in locations:
+        # Only a press counts: a button found down after a restart or a link failure does nothing.
+        pressed = pins.read(design, button, location, ("", "")).grounded
+        pulse |= pressed & was(pins.open_bit(name, location))
+    return logic.define(f"{name} pulse", at, pulse) if locations else pulse
+
+
+def indicate(
+    design: Design, thing: str, state: str, at: str, when: Expression, need: Need = Need.EXTRA
+) -> None:
+    """Tell the operator, and light the indication lamp wherever one is wired."""
+    name = f"{thing}.{state} indication"
+    contact = design.logic.contact(name, at, when)
+    if not contact.front or design.logic.location_of.get(contact.bit, at) != at:
+        design.logic.define(name, at, when)
+        contact = contact._replace(bit=name)
+    design.logic.indicate(thing, state, contact.bit, at)
+    if " " not in state:
+        light(design, thing, state, bit(contact.bit), need)
+
+
+def light(design: Design, thing: str, state: str, when: Expression, need: Need) -> None:
+    purpose = f"indication lamp: {state.replace('_', ' ')}"
+    lamp = Function(f"{thing}.{state}_lamp", thing, False, need, purpose)
+    for location in lever_locations(design, lamp):
+        pins.drive(design, lamp, location, when)
+
+
+def unblocked(design: Design, thing: str, at: str, blocking: bool | None) -> Expression:
+    """Lever blocking (Ann Arbor 162, Nickel Plate C-52).
+
+    A board cannot remember a block through a restart, so it starts with the lever blocked.
+    """
+    if not (design.plan.settings.lever_blocking if blocking is None else blocking):
+        return ALWAYS
+    name = f"{thing}.unblocked"
+    block = control(design, thing, "block", at, Need.NEEDED)
+    unblock = control(design, thing, "unblock", at, Need.NEEDED)
+    meaning = Meaning(thing, f"the lever of {thing} is blocked")
+    result = design.logic.define(name, at, (unblock | was(name)) & ~block, meaning)
+    indicate(design, thing, "blocked", at, ~result, Need.USUAL)
+    return result

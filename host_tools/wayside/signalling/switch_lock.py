@@ -1,0 +1,98 @@
+"""The electric lock (the Ann Arbor's wye; Nickel Plate C-42; 49 CFR 236.207).
+
+Taking the padlock off drops the signals first. The lock releases once an approaching train has had
+time to stop or arrive, or at once when no such train can exist. It then stays released until the
+switch is normal and the padlock is back.
+"""
+
+from wayside.plan.elements import Switch
+from wayside.plan.routes import Route
+from wayside.program.expressions import ALWAYS, NEVER, Expression, was
+from wayside.program.logic import Function, Meaning
+from wayside.program.model import Need
+from wayside.signalling import levers, pins, switch_position, track_circuit, user_logic
+from wayside.signalling.design import Design
+
+# The train must hold the releasing circuit this long, so that a spike on it releases nothing.
+QUICK_RELEASE = 1_500
+
+
+def routes_over_normal(design: Design, switch: Switch) -> list[Route]:
+    ends = design.plan.graph.nodes[switch.name]
+    routes = dict.fromkeys(route for end in ends for route in design.routes.over(end))
+    return [route for route in routes if route.positions[switch.name] == "normal"]
+
+
+def add(design: Design, switch: Switch) -> None:
+    logic, name, at = design.logic, switch.name, switch.at
+    padlock = switch_position.padlock(design, switch)
+    padlock_off = pins.open_bit(f"{name}.padlock", at)
+    down = design.proved_down(routes_over_normal(design, switch), padlock_off)
+    signals_down = logic.define(f"{name}.signals down", at, down)
+
+    time = switch.release_time
+    time = design.crew_time(design.plan.rulebook.waits.electric_lock if time is None else time)
+    meaning = Meaning(name, f"the lock on {switch.word} {name} is running its time")
+    time_run = logic.timer(f"{name}.release time", at, signals_down, time, meaning)
+
+    earned = time_run | _quick_release(design, switch) | _automatic_release(design, switch)
+    allowed = _operator_release(design, switch) & user_logic.required_of_lock(design, switch)
+    restored = switch_position.detected(design, switch, "normal") & padlock.grounded
+    stick = f"{name}.unlocked"
+    unlocked = logic.define(
+        stick,
+        at,
+        signals_down & earned & allowed | was(stick) & ~restored,
+        Meaning(name, when_true=f"{switch.word} {name} is unlocked"),
+    )
+    purpose = "lock coil, and its unlocked indicator"
+    pins.drive(design, Function(f"{name}.unlock", name, False, Need.NEEDED, purpose), at, unlocked)
+    levers.indicate(design, name, "unlocked", at, unlocked, Need.USUAL)
+    levers.indicate(design, name, "padlock_off", at, padlock.open)
+    levers.indicate(design, name, "timing", at, signals_down & ~time_run & ~unlocked)
+
+
+def _quick_release(design: Design, switch: Switch) -> Expression:
+    """The train that wants the switch is the one standing in front of it."""
+    circuit = switch.release_circuit
+    if circuit is None:
+        return NEVER
+    name, at = switch.name, switch.at
+    if design.is_pinned(design.plan.circuits[circuit].at, f"{circuit}.clear"):
+        message = (
+            f"a cut wire on releasing circuit {circuit} would pass for a train, and release "
+            f"{name} early; wire it as {circuit}.occupied"
+        )
+        design.warn(name, message)
+    stick = f"{name}.train waiting"
+    already_there = was(pins.grounded_bit(f"{name}.padlock", at)) | was(stick)
+    asked = switch_position.padlock(design, switch).open
+    standing = track_circuit.standing(design, circuit)
+    waiting = design.logic.define(stick, at, asked & standing & already_there)
+    return design.logic.timer(f"{name}.quick release", at, waiting, QUICK_RELEASE)
+
+
+def _automatic_release(design: Design, switch: Switch) -> Expression:
+    """No train is near enough to have accepted a signal over the switch."""
+    if switch.lock != "automatic":
+        return NEVER
+    around = [design.routes.surroundings(end) for end in design.plan.graph.nodes[switch.name]]
+    circuits = [circuit for near in around for circuit in near.block + near.block_in_rear]
+    return track_circuit.all_vacant(design, circuits)
+
+
+def _operator_release(design: Design, switch: Switch) -> Expression:
+    """One release serves one use. It ends when the padlock goes back on."""
+    if switch.lock != "controlled":
+        return ALWAYS
+    name, at = switch.name, switch.at
+    release = levers.control(design, name, "release", at, Need.NEEDED)
+    withdraw = levers.control(design, name, "withdraw", at)
+    padlock_on = switch_position.padlock(design, switch).grounded
+    finished = padlock_on & ~was(pins.grounded_bit(f"{name}.padlock", at))
+    stick = f"{name}.released"
+    meaning = Meaning(name, f"the operator has not released {switch.word} {name}")
+    held = was(stick) & ~finished
+    released = design.logic.define(stick, at, (release | held) & ~withdraw, meaning)
+    levers.indicate(design, name, "released", at, released)
+    return released

@@ -1,0 +1,183 @@
+"""Switch, derail and drawbridge contacts (Ann Arbor 506; 49 CFR 236.205).
+
+A signal trusts what the contacts report, never what was commanded. Normal and reverse both open,
+or both closed, is neither position.
+"""
+
+from wayside.plan.elements import Drawbridge, Switch
+from wayside.plan.graph import Node
+from wayside.program.expressions import ALWAYS, Expression, all_of, bit
+from wayside.program.logic import Function, Meaning
+from wayside.program.model import Need
+from wayside.signalling import levers, pins
+from wayside.signalling.design import Design
+
+POSITIONS = ("normal", "reverse")
+LONGEST_SETTLING = 1_000
+CONTACT_OVERLAP = 500
+
+
+def other_position(position: str) -> str:
+    return "reverse" if position == "normal" else "normal"
+
+
+def detected(design: Design, switch: Switch, position: str) -> Expression:
+    """Every end reports this position, in this very scan."""
+    return all_of(
+        _end_detected(design, end, position) for end in design.plan.graph.nodes[switch.name]
+    )
+
+
+def opened(design: Design, switch: Switch) -> Expression:
+    """Every end is known to be open. A cut wire looks the same unless reverse is wired too."""
+    return all_of(
+        _end_detected(design, end, "reverse")
+        if _has_reverse(design, end)
+        else _contact(design, end, "normal").open
+        for end in design.plan.graph.nodes[switch.name]
+    )
+
+
+def secure(design: Design, switch: Switch, position: str) -> Expression:
+    """A train may be signalled over it in this position."""
+    ends = design.plan.graph.nodes[switch.name]
+    result = all_of(_end_secure(design, switch, end, position) for end in ends)
+    # power_switch.py defines it.
+    return result & bit(f"{switch.name}.at rest") if switch.powered else result
+
+
+def padlock(design: Design, switch: Switch) -> pins.Reading:
+    return _fitting(design, switch, "padlock", "the padlock is in place", "has its padlock off")
+
+
+def bolt(design: Design, switch: Switch) -> pins.Reading:
+    return _fitting(design, switch, "bolt", "the switch is bolted", "is unbolted")
+
+
+def selector(design: Design, switch: Switch) -> pins.Reading:
+    return _fitting(design, switch, "motor", "the selector is at Motor", "is in hand operation")
+
+
+def bridge(design: Design, drawbridge: Drawbridge) -> pins.Reading:
+    name = drawbridge.name
+    purpose = "grounded while the bridge is closed and locked"
+    function = Function(f"{name}.closed", name, True, Need.NEEDED, purpose)
+    faults = (f"drawbridge {name} is open", f"drawbridge {name} is closed")
+    return pins.read(design, function, drawbridge.at, faults)
+
+
+def bridge_secure(design: Design, drawbridge: Drawbridge) -> Expression:
+    name = f"{drawbridge.name}.secure"
+    if name not in design.logic:
+        meaning = Meaning(drawbridge.name, f"drawbridge {drawbridge.name} has only just closed")
+        closed = bridge(design, drawbridge).grounded
+        design.logic.timer(name, drawbridge.at, closed, _settling(design), meaning)
+    return bit(name)
+
+
+def add_switch(design: Design, switch: Switch) -> None:
+    """Report its position, and any fault in its contacts."""
+    name, ends = switch.name, design.plan.graph.nodes[switch.name]
+    levers.indicate(
+        design, name, "normal", switch.at, detected(design, switch, "normal"), Need.USUAL
+    )
+    levers.indicate(design, name, "reverse", switch.at, opened(design, switch), Need.USUAL)
+    for end in ends:
+        if not _has_reverse(design, end):
+            continue
+        normal, reverse = (_contact(design, end, position) for position in POSITIONS)
+        for fault, reading, time in (
+            ("closed", normal.grounded & reverse.grounded, CONTACT_OVERLAP),
+            ("open", normal.open & reverse.open, switch.motor_timeout),
+        ):
+            timer = f"{end.end_name}.both {fault}"
+            design.logic.timer(timer, end.element.at, reading, time)
+            text = f"switch {end.end_name}: its normal and reverse contacts are both {fault}"
+            design.logic.alarm(timer, "fault", text)
+
+
+def add_drawbridge(design: Design, drawbridge: Drawbridge) -> None:
+    closed = bridge(design, drawbridge).grounded
+    levers.indicate(design, drawbridge.name, "closed", drawbridge.at, closed, Need.USUAL)
+
+
+def _settling(design: Design) -> int:
+    """Long enough for a contact to stop bouncing, and well inside the clear delay."""
+    return min(LONGEST_SETTLING, design.plan.settings.clear_delay // 2)
+
+
+def _end_secure(design: Design, switch: Switch, end: Node, position: str) -> Expression:
+    name = f"{end.end_name}.secure {position}"
+    if name not in design.logic:
+        ready = _end_detected(design, end, position)
+        if end is design.plan.graph.nodes[switch.name][0]:
+            ready &= _fittings_secure(design, switch, position)
+        meaning = Meaning(switch.name, f"{switch.word} {switch.name} has only just been lined")
+        design.logic.timer(name, end.element.at, ready, _settling(design), meaning)
+    return bit(name)
+
+
+def _fittings_secure(design: Design, switch: Switch, position: str) -> Expression:
+    result = ALWAYS
+    if switch.derail:
+        derail = _fitting(design, switch, "derailing", "the derail is set", "has its derail off")
+        result &= derail.grounded if position == "normal" else derail.open
+    if switch.electrically_locked:
+        result &= _sealed(design, switch)
+    if position == "reverse":
+        return result
+    if switch.lock == "bolt":
+        result &= bolt(design, switch).grounded
+    if switch.electrically_locked:
+        # switch_lock.py defines it.
+        result &= padlock(design, switch).grounded & ~bit(f"{switch.name}.unlocked")
+    return result
+
+
+def _sealed(design: Design, switch: Switch) -> Expression:
+    """The emergency release bypasses the logic, so it holds the signals down until it is reset."""
+    name, at = switch.name, switch.at
+    purpose = "grounded while the emergency release is sealed"
+    function = Function(f"{name}.sealed", name, True, Need.EXTRA, purpose)
+    if not pins.offer(design, function, at):
+        return ALWAYS
+    text = f"the seal on the emergency release of {switch.word} {name} is broken"
+    if pins.open_bit(function.name, at) not in design.logic:
+        pins.read(design, function, at, (text, ""))
+        design.logic.alarm(pins.open_bit(function.name, at), "seal", text)
+    return bit(pins.grounded_bit(function.name, at))
+
+
+def _fitting(design: Design, switch: Switch, part: str, purpose: str, fault: str) -> pins.Reading:
+    name = switch.name
+    function = Function(f"{name}.{part}", name, True, Need.NEEDED, f"grounded while {purpose}")
+    faults = (f"{switch.word} {name} {fault}", f"at {switch.word} {name} {purpose}")
+    return pins.read(design, function, switch.at, faults)
+
+
+def _end_detected(design: Design, end: Node, position: str) -> Expression:
+    result = _contact(design, end, position).grounded
+    if position == "reverse" or _has_reverse(design, end):
+        result &= _contact(design, end, other_position(position)).open
+    return result
+
+
+def _has_reverse(design: Design, end: Node) -> bool:
+    """A hand switch needs a reverse contact only if some signal governs over it reversed."""
+    if design.plan.switches[end.name].powered:
+        return True
+    if any(route.positions[end.name] == "reverse" for route in design.routes.over(end)):
+        return True
+    return pins.offer(design, _contact_function(end, "reverse", Need.EXTRA), end.element.at)
+
+
+def _contact_function(end: Node, position: str, need: Need) -> Function:
+    purpose = f"grounded while the points lie {position}"
+    return Function(f"{end.end_name}.{position}", end.name, True, need, purpose)
+
+
+def _contact(design: Design, end: Node, position: str) -> pins.Reading:
+    thing = f"{end.element.word} {end.name}"
+    missing = f"{thing} is open" if position == "normal" else f"{thing} is not lined reverse"
+    faults = (missing, f"{thing} reports {position}")
+    return pins.read(design, _contact_function(end, position, Need.NEEDED), end.element.at, faults)

@@ -1,0 +1,162 @@
+"""Track circuits.
+
+A circuit drops at once and picks up slowly, so dirty wheels improve nothing. "Not clear" is enough
+to hold a signal down, but it is no evidence of a train: a dead expander or a silent board is not
+clear either. Whatever a train must earn asks for `train` or `standing`.
+"""
+
+from collections.abc import Iterable
+
+from wayside.plan.elements import Circuit
+from wayside.program.expressions import ALWAYS, Expression, all_of, any_of, bit, was
+from wayside.program.logic import Function, Meaning
+from wayside.program.model import Need
+from wayside.signalling import levers, pins
+from wayside.signalling.design import Design
+
+# Losing shunt for 5 s must release nothing (49 CFR 236.309). The rest covers the scan period.
+LOSS_OF_SHUNT = 5_050
+# Some detectors read clear for their first 400 ms.
+DETECTOR_WARM_UP = 500
+
+
+def clear(design: Design, name: str) -> Expression:
+    """It has read clear, unbroken, for its clear delay."""
+    if f"{name}.clear" not in design.logic:
+        circuit = design.plan.circuits[name]
+        reads_clear = _detector(design, circuit).grounded & _track_power(design, circuit)
+        if _clear_delay(design, circuit) < DETECTOR_WARM_UP:
+            reads_clear &= design.powered_for(circuit.at, DETECTOR_WARM_UP)
+        meaning = Meaning(name, f"circuit {name} is waiting out its clear delay")
+        delay = _clear_delay(design, circuit)
+        design.logic.timer(f"{name}.clear", circuit.at, reads_clear, delay, meaning)
+    return bit(f"{name}.clear")
+
+
+def vacant(design: Design, name: str) -> Expression:
+    """Clear for long enough to release a lock."""
+    circuit = design.plan.circuits[name]
+    if _clear_delay(design, circuit) >= LOSS_OF_SHUNT:
+        return clear(design, name)
+    if f"{name}.vacant" not in design.logic:
+        reads_clear = _detector(design, circuit).grounded & _track_power(design, circuit)
+        meaning = Meaning(name, f"circuit {name} has not been clear for 5 s")
+        design.logic.timer(f"{name}.vacant", circuit.at, reads_clear, LOSS_OF_SHUNT, meaning)
+    return bit(f"{name}.vacant")
+
+
+def train(design: Design, name: str) -> Expression:
+    """A train has been detected, and the circuit has not counted as clear since."""
+    stick = f"{name}.train"
+    if stick not in design.logic:
+        circuit = design.plan.circuits[name]
+        reads_clear, reads_occupied = _detector(design, circuit)
+        held = was(stick) & (reads_occupied | reads_clear & ~clear(design, name))
+        meaning = Meaning(name, f"circuit {name} has no train", f"circuit {name} is occupied")
+        design.logic.define(stick, circuit.at, shunted(design, name) | held, meaning)
+    return bit(stick)
+
+
+def shunted(design: Design, name: str) -> Expression:
+    """It reads occupied in this very scan."""
+    circuit = design.plan.circuits[name]
+    return _detector(design, circuit).open & _track_power(design, circuit)
+
+
+def standing(design: Design, name: str) -> Expression:
+    """It is shunted, and has been seen clear since power-up: its wire is not simply broken."""
+    if f"{name}.standing" not in design.logic:
+        at = design.plan.circuits[name].at
+        proved = f"{name}.seen clear"
+        seen_clear = design.logic.define(proved, at, clear(design, name) | was(proved))
+        meaning = Meaning(name, f"no train is standing on circuit {name}")
+        design.logic.define(f"{name}.standing", at, shunted(design, name) & seen_clear, meaning)
+    return bit(f"{name}.standing")
+
+
+def just_entered(design: Design, name: str) -> Expression:
+    return train(design, name) & was_clear(design, name)
+
+
+def just_left(design: Design, name: str) -> Expression:
+    return clear(design, name) & had_train(design, name)
+
+
+def was_clear(design: Design, name: str) -> Expression:
+    clear(design, name)
+    return was(f"{name}.clear")
+
+
+def had_train(design: Design, name: str) -> Expression:
+    train(design, name)
+    return was(f"{name}.train")
+
+
+def all_clear(design: Design, names: Iterable[str]) -> Expression:
+    return all_of(clear(design, name) for name in names)
+
+
+def all_vacant(design: Design, names: Iterable[str]) -> Expression:
+    return all_of(vacant(design, name) for name in names)
+
+
+def any_train(design: Design, names: Iterable[str]) -> Expression:
+    return any_of(train(design, name) for name in names)
+
+
+def is_detected(design: Design, name: str) -> bool:
+    """Whether it has a detector. One that no logic reads may go without."""
+    circuit = design.plan.circuits[name]
+    read = pins.grounded_bit(f"{name}.clear", circuit.at) in design.logic
+    return read or pins.offer(design, _detector_function(circuit, Need.USUAL), circuit.at)
+
+
+def add_indications(design: Design, circuit: Circuit) -> None:
+    name = circuit.name
+    if circuit.annunciate:
+        _annunciate(design, circuit)
+    if is_detected(design, name):
+        levers.indicate(design, name, "clear", circuit.at, clear(design, name))
+        levers.light(design, name, "occupied", ~clear(design, name), Need.USUAL)
+
+
+def _annunciate(design: Design, circuit: Circuit) -> None:
+    """Nickel Plate C-51: ring for an approaching train until the operator answers."""
+    name, at = circuit.name, circuit.at
+    answered = levers.control(design, name, "acknowledge", at, Need.USUAL)
+    stick = f"{name}.ringing"
+    rings = (was_clear(design, name) | was(stick)) & train(design, name) & ~answered
+    ringing = design.logic.define(stick, at, rings)
+    levers.indicate(design, name, "ringing", at, ringing)
+    bell = Function(f"{name}.bell", name, False, Need.NEEDED, "annunciator bell")
+    for location in levers.lever_locations(design, bell) or [at]:
+        pins.drive(design, bell, location, ringing)
+
+
+def _clear_delay(design: Design, circuit: Circuit) -> int:
+    delay = circuit.clear_delay
+    return design.plan.settings.clear_delay if delay is None else delay
+
+
+def _detector_function(circuit: Circuit, need: Need) -> Function:
+    name = circuit.name
+    purpose = "grounded while the circuit is clear"
+    return Function(f"{name}.clear", name, True, need, purpose, f"{name}.occupied")
+
+
+def _detector(design: Design, circuit: Circuit) -> pins.Reading:
+    faults = (f"circuit {circuit.name} is occupied", f"circuit {circuit.name} is clear")
+    return pins.read(design, _detector_function(circuit, Need.NEEDED), circuit.at, faults)
+
+
+def _track_power(design: Design, circuit: Circuit) -> Expression:
+    """A current detector sees nothing while the rails are dead."""
+    district = circuit.track_power
+    if district is None:
+        district = design.plan.locations[circuit.at].track_power
+    if district is False:
+        return ALWAYS
+    name = circuit.at if district is True else district
+    purpose = "grounded while the rails have power"
+    function = Function(f"{name}.track_power", name, True, Need.NEEDED, purpose)
+    return pins.read(design, function, circuit.at, (f"track power is off at {name}", "")).grounded
