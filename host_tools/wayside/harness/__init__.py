@@ -1,0 +1,1 @@
+"""A railroad to test: the real firmware on emulated boards, and the field around their pins."""

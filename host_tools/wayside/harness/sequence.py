@@ -1,0 +1,69 @@
+"""Keeps a test's actions in order on their way into one board.
+
+A board believes an input after two scans, but takes a control in the next. Left alone, a request
+made just after a train arrived would overtake the train, and a padlock put back and taken off again
+would never be noticed. So an action is held for the few scans that the earlier ones need.
+"""
+
+from collections import deque
+from collections.abc import Callable
+
+from wayside.emulation.network import Network
+from wayside_firmware.timing import SCAN_MS
+
+FILTER_MS = 2 * SCAN_MS
+
+Action = Callable[[], object]
+
+
+class Sequence:
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._held: deque[tuple[int, Action]] = deque()
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        now = self._network.now
+        self._latest = self._made_at = self._inputs_from = self._controls_from = now
+        self._changed_at: dict[str, int] = {}
+
+    def change_input(self, name: str, action: Action, *, alone: bool = False) -> None:
+        """Inputs change together, unless one is changed twice or must be seen `alone` first."""
+        self._catch_up()
+        time = max(self._latest, self._inputs_from)
+        if name in self._changed_at:
+            time = max(time, self._changed_at[name] + FILTER_MS)
+        self._changed_at[name] = time
+        self._controls_from = max(self._controls_from, time + FILTER_MS)
+        if alone:
+            self._inputs_from = time + SCAN_MS
+        self._do(time, action)
+
+    def send_control(self, action: Action) -> None:
+        self._catch_up()
+        time = max(self._latest, self._controls_from)
+        self._controls_from = time + SCAN_MS
+        self._do(time, action)
+
+    def flush(self) -> None:
+        """Do at once whatever is still held."""
+        while self._held:
+            self._held.popleft()[1]()
+        self._start_afresh()
+
+    def _catch_up(self) -> None:
+        # Once a test has waited, the timing is its own: a spike must stay a spike.
+        if self._network.now != self._made_at and not self._held:
+            self._start_afresh()
+
+    def _do(self, time: int, action: Action) -> None:
+        self._latest = time
+        if time <= self._network.now and not self._held:
+            action()
+        else:
+            self._held.append((time, action))
+            self._network.call_at(time, self._release)
+
+    def _release(self) -> None:
+        while self._held and self._held[0][0] <= self._network.now:
+            self._held.popleft()[1]()

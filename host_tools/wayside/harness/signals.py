@@ -1,0 +1,127 @@
+"""A signal, as a crew sees it and an operator works it."""
+
+from wayside.harness.errors import HarnessError, one_of
+from wayside.harness.field import Field
+from wayside.harness.track import Thing
+from wayside.program.explain import Explanation, why_signal
+from wayside.rulebooks.model import COLOURS, DARK, HEAD_PREFIXES, Aspect
+
+DARK_ASPECT = "Dark"
+IMPERFECT_ASPECT = "Imperfect"
+
+
+class Signal(Thing):
+    def __init__(self, field: Field, name: str) -> None:
+        super().__init__(field, name)
+        self._element = field.plan.signals[name]
+        self._board = field.boards[self._element.at]
+        self._mast = field.compiled.logic.masts[name]
+        self._burnt_out: set[str] = set()
+
+    @property
+    def heads(self) -> tuple[str, ...]:
+        """Each head from the top down, read from the pins, in the rulebook's words."""
+        if self._board.powered:
+            return self._board.heads(self.name)
+        return (DARK,) * self._field.plan.rulebook.masts[self._mast].heads
+
+    @property
+    def marker(self) -> bool:
+        """Whether its marker lamp is lit."""
+        return self._output("marker")
+
+    @property
+    def aspect(self) -> str:
+        """The rulebook's name for what it shows, or "Dark", or "Imperfect" if it has none."""
+        heads = self.heads
+        if all(head == DARK for head in heads):
+            return DARK_ASPECT
+        shown = self._field.plan.rulebook.read(self._mast, self._element.kind, heads)
+        return shown.name if shown else IMPERFECT_ASPECT
+
+    @property
+    def reading(self) -> Aspect:
+        """What a crew obeys. A dark or imperfect signal counts as its most restrictive aspect."""
+        rulebook, kind = self._field.plan.rulebook, self._element.kind
+        shown = rulebook.read(self._mast, kind, self.heads)
+        return shown or rulebook.most_restrictive(self._mast, kind)
+
+    @property
+    def rule(self) -> str:
+        return self.reading.rule
+
+    @property
+    def indication(self) -> str:
+        return self.reading.indication
+
+    @property
+    def explanation(self) -> Explanation:
+        """Why it shows nothing better, and the things that are the cause."""
+        boards = self._field.boards
+        return why_signal(self._field.compiled, self.name, lambda at, bit: boards[at].bit(bit))
+
+    @property
+    def why(self) -> str:
+        return self.explanation.sentence
+
+    def request(self, call_on: bool = False, fleet: bool = False) -> None:
+        """Ask for the route that the switches are lined for."""
+        if call_on and fleet:
+            raise HarnessError("A call-on serves one train, so it cannot be fleeted.")
+        self._control("call_on" if call_on else "fleet" if fleet else "request")
+
+    def cancel(self) -> None:
+        self._control("cancel")
+
+    def take_siding(self) -> None:
+        """Request it, telling the train to take siding."""
+        self._control("take_siding")
+
+    def consent(self) -> None:
+        """Give the second operator's consent."""
+        self._control("consent")
+
+    def withdraw(self) -> None:
+        """Take that consent back."""
+        self._control("withdraw")
+
+    def block(self) -> None:
+        """Put a blocking device on its lever."""
+        self._control("block")
+
+    def unblock(self) -> None:
+        self._control("unblock")
+
+    def key(self) -> None:
+        """Ask for it with the crew's switch key."""
+        self._control("key")
+
+    def emergency(self) -> None:
+        """Ask for it from the emergency control box, which must be open."""
+        self._control("emergency")
+
+    def release(self) -> None:
+        """Press its release button, at an automatic interlocking."""
+        self._control("release")
+
+    def burn_out(self, head: int = 0, colour: str | None = None) -> None:
+        """Fail one lamp, or all of a head's. The top head is 0."""
+        count = len(self.heads)
+        if head not in range(count):
+            raise HarnessError(
+                f'Signal "{self.name}" has no head {head}. Count from 0 at the top to {count - 1}.'
+            )
+        prefix = f"{self.name}.{HEAD_PREFIXES[head]}"
+        colours = [lamp for lamp in COLOURS if prefix + lamp in self._field.wired_to]
+        if colour is not None:
+            colours = [one_of(colour, colours, "lamp", f'Head {head} of signal "{self.name}"')]
+        for lamp in colours:
+            self._burnt_out.add(prefix + lamp)
+            self._board.burn_out(prefix + lamp)
+
+    def relamp(self) -> None:
+        """Replace its failed lamps, and tell the board if it senses them."""
+        while self._burnt_out:
+            self._board.relamp(self._burnt_out.pop())
+        if "relamp" in self._field.verbs(self.name):
+            self._control("relamp")

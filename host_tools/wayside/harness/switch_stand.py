@@ -1,0 +1,80 @@
+"""The ironwork of one switch or crossover: points, padlock, seal, bolt, selector and motor."""
+
+from wayside.harness.field import Field
+from wayside.plan.elements import Switch
+
+NORMAL, REVERSE = 0.0, 1.0
+STEP_MS = 50
+TRAVEL_MS = {"stall": 2000, "servo": 2000, "twin-coil": STEP_MS}
+JAMMED_TRAVEL = 0.5
+SERVO_ARRIVED = 0.02
+
+
+class SwitchStand:
+    """Holds where everything really is, and keeps the contacts in step with it."""
+
+    def __init__(self, field: Field, element: Switch) -> None:
+        self._field = field
+        self.element = element
+        self.ends = {node.track: node.end_name for node in field.plan.graph.nodes[element.name]}
+        """What each track's end is called."""
+        self.travel = dict.fromkeys(self.ends, NORMAL)
+        """How far each end's points have moved from normal to reverse."""
+        self.trailed = False
+        self.jammed = False
+        self.derail_connected = True
+        self.contacts = {"padlock": True, "sealed": True, "bolt": True, "motor": True}
+        self._running = False
+        for contact, closed in self.contacts.items():
+            self.set_contact(contact, closed)
+        self.detect(mend=False)
+        if element.powered:
+            field.watch(element.at, self.start_motor)
+
+    def set_contact(self, contact: str, closed: bool) -> None:
+        self.contacts[contact] = closed
+        # A train that arrives after the padlock came off must not seem to have been there first.
+        first = contact == "padlock" and not closed
+        self._field.ground(f"{self.element.name}.{contact}", closed, alone=first)
+
+    def detect(self, mend: bool) -> None:
+        for track, end in self.ends.items():
+            travel = self.travel[track]
+            self._field.ground(f"{end}.normal", travel == NORMAL and not self.trailed, mend=mend)
+            self._field.ground(f"{end}.reverse", travel == REVERSE, mend=mend)
+        derailing = self.derail_connected and set(self.travel.values()) == {NORMAL}
+        self._field.ground(f"{self.element.name}.derailing", derailing, mend=mend)
+
+    def start_motor(self) -> None:
+        goal = self._driven_to()
+        if not self._running and goal is not None and set(self.travel.values()) != {goal}:
+            self._running = True
+            self._field.network.call_at(self._field.network.now + STEP_MS, self._turn_motor)
+
+    def _driven_to(self) -> float | None:
+        """The position that the motor is being driven toward, if it is."""
+        to_normal = self._field.output(f"{self.element.name}.motor_normal")
+        to_reverse = self._field.output(f"{self.element.name}.motor_reverse")
+        if to_normal == to_reverse or not self.contacts["motor"]:
+            return None
+        return REVERSE if to_reverse else NORMAL
+
+    def _turn_motor(self) -> None:
+        self._running = False
+        goal = self._driven_to()
+        if goal is not None:
+            self.travel = {track: self._one_step(track, goal) for track in self.ends}
+            self.detect(mend=False)
+            self.start_motor()
+
+    def _one_step(self, track: str, goal: float) -> float:
+        present = self.travel[track]
+        if self.element.motor == "servo":
+            horn = self._field.boards[self.element.at].servo(f"{self.ends[track]}.servo")
+            if horn is None or abs(horn - goal) > SERVO_ARRIVED:
+                goal = present if horn is None else horn
+        step = STEP_MS / TRAVEL_MS[self.element.motor]
+        travel = round(min(max(goal, present - step), present + step), 3)
+        if self.jammed and min(present, travel) <= JAMMED_TRAVEL <= max(present, travel):
+            return JAMMED_TRAVEL
+        return travel

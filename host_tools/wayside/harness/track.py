@@ -1,0 +1,170 @@
+"""Track circuits, and the simple contacts and lamps beside the track."""
+
+from wayside.harness.errors import one_of
+from wayside.harness.field import Field
+
+MSS_LINES = ("occupied", "approach", "advance", "diverging")
+TARGET_POSITIONS = ("horizontal", "vertical", "diagonal")
+
+
+class Thing:
+    """Anything that a test can ask for by name."""
+
+    def __init__(self, field: Field, name: str) -> None:
+        self._field = field
+        self.name = name
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.name}>"
+
+    def _control(self, verb: str) -> None:
+        self._field.control(self.name, verb)
+
+    def _ground(self, function: str, grounded: bool) -> None:
+        self._field.ground(f"{self.name}.{function}", grounded)
+
+    def _output(self, function: str) -> bool:
+        return self._field.output(f"{self.name}.{function}")
+
+
+class Circuit(Thing):
+    """A track circuit and its detector."""
+
+    def __init__(self, field: Field, name: str) -> None:
+        super().__init__(field, name)
+        self._by_hand = self._by_train = self._dead = False
+        self._detect(mend=False)
+
+    @property
+    def occupied(self) -> bool:
+        """Whether something really stands on it, whatever the detector says."""
+        return self._by_hand or self._by_train
+
+    @property
+    def bell(self) -> bool:
+        """Whether its annunciator is ringing."""
+        return self._output("bell")
+
+    def occupy(self) -> None:
+        self._by_hand = True
+        self._detect(mend=True)
+
+    def vacate(self) -> None:
+        self._by_hand = False
+        self._detect(mend=True)
+
+    def acknowledge(self) -> None:
+        """Silence its annunciator."""
+        self._control("acknowledge")
+
+    def shunt(self, shunted: bool) -> None:
+        """What a simulated train does. It adds to occupy(), and mends no wire."""
+        self._by_train = shunted
+        self._detect(mend=False)
+
+    def feed(self, powered: bool) -> None:
+        """Without track power, a current detector sees no train."""
+        self._dead = not powered
+        self._detect(mend=False)
+
+    def _detect(self, mend: bool) -> None:
+        self._field.ground(f"{self.name}.clear", self._dead or not self.occupied, mend=mend)
+
+
+class TrackPower(Thing):
+    """The power to one district's rails."""
+
+    def __init__(self, field: Field, name: str, circuits: list[Circuit]) -> None:
+        super().__init__(field, name)
+        self._circuits = circuits
+        self.on()
+
+    def on(self) -> None:
+        self._turn(True)
+
+    def off(self) -> None:
+        self._turn(False)
+
+    def _turn(self, on: bool) -> None:
+        self.is_on = on
+        self._ground("track_power", on)
+        for circuit in self._circuits:
+            circuit.feed(on)
+
+
+class Door(Thing):
+    """A drawbridge, or the door of an emergency control box."""
+
+    def __init__(self, field: Field, name: str) -> None:
+        super().__init__(field, name)
+        self.close()
+
+    def open(self) -> None:
+        self.is_open = True
+        self._ground("closed", False)
+
+    def close(self) -> None:
+        self.is_open = False
+        self._ground("closed", True)
+
+
+class Input(Thing):
+    """An input of the plan's own, such as a slide fence. It starts off."""
+
+    def __init__(self, field: Field, name: str) -> None:
+        super().__init__(field, name)
+        self.off()
+
+    def on(self) -> None:
+        self.is_on = True
+        self._ground("on", True)
+
+    def off(self) -> None:
+        self.is_on = False
+        self._ground("on", False)
+
+
+class Output(Thing):
+    """An output of the plan's own."""
+
+    @property
+    def is_on(self) -> bool:
+        return self._output("on")
+
+
+class Port(Thing):
+    """The module on the other end of a Modular Signal System cable."""
+
+    def __init__(self, field: Field, name: str) -> None:
+        super().__init__(field, name)
+        self.receive()
+
+    def receive(
+        self,
+        *,
+        occupied: bool = False,
+        approach: bool = False,
+        advance: bool = False,
+        diverging: bool = False,
+    ) -> None:
+        """Have the neighbour pull these lines low, and let the others go."""
+        for line, low in zip(MSS_LINES, (occupied, approach, advance, diverging), strict=True):
+            self._ground(f"{line}_in", low)
+
+    @property
+    def sent(self) -> dict[str, bool]:
+        """Which lines the board is pulling low."""
+        return {line: self._output(f"{line}_out") for line in MSS_LINES}
+
+
+class Target(Thing):
+    """The crossing target at a diamond."""
+
+    def call(self, position: str) -> None:
+        self._control(f"call_{one_of(position, TARGET_POSITIONS, 'position', 'A target')}")
+
+    @property
+    def position(self) -> str | None:
+        """What it shows, or None while it gives the crossing to nobody."""
+        shown = [position for position in TARGET_POSITIONS if self._output(position)]
+        return shown[0] if len(shown) == 1 else None

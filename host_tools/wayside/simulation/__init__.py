@@ -1,0 +1,1 @@
+"""Trains, crews and an operator, who know only what the signals and lamps tell them."""

@@ -1,0 +1,165 @@
+"""How a crew works each kind of switch. A job yields the seconds until its next step."""
+
+from collections.abc import Callable, Generator
+from math import inf
+
+from wayside.plan.elements import Crossover
+from wayside.simulation.driving import ARRIVED_FT, is_for_the_crew, stopping_place
+from wayside.simulation.scene import Scene
+from wayside.simulation.timeline import lapse
+from wayside.simulation.trackwork import position_needed
+from wayside.simulation.trains import Sighting, Train
+
+Job = Generator[float, None, None]
+
+WALK_S = 10.0
+GLANCE_S = 1.0
+SIGNALS_SETTLE_S = 5.0
+
+
+def next_job(scene: Scene, train: Train) -> Job | None:
+    """The work that a standing train has stopped for, if it can begin."""
+    if train.velocity or train.working or not train.orders:
+        return None
+    sightings: list[Sighting] = []
+    for sighting in scene.ahead(train, inf):
+        sightings.append(sighting)
+        if is_for_the_crew(scene, train, sighting):
+            assert sighting.point.switch
+            rails = {rail for seen in sightings for rail in (seen.came, seen.going)}
+            if (
+                stopping_place(scene, train, sightings) > ARRIVED_FT
+                or sighting.point.switch.name in scene.in_hand
+                or any(not rails.isdisjoint(other.rails) for other in _ahead_of(scene, train))
+            ):
+                return None
+            return Crew(scene, train, sightings).work()
+    return None
+
+
+def _ahead_of(scene: Scene, train: Train) -> list[Train]:
+    """The other trains, but for any that has drawn up behind on the same stretch of rail."""
+    return [
+        other
+        for other in scene.others(train)
+        if not (other.rails[-1] is train.rails[-1] and other.head < train.head)
+    ]
+
+
+class Crew:
+    def __init__(self, scene: Scene, train: Train, sightings: list[Sighting]) -> None:
+        _, came, point, going = sightings[-1]
+        assert point.switch and going
+        self._scene = scene
+        self._train = train
+        self._element = point.switch
+        self._name = point.switch.name
+        self._switch = scene.railroad.switch(self._name)
+        self._wanted = position_needed(came, point, going)
+        self._enters_main = came.is_leg_at(point) or isinstance(point.switch, Crossover)
+        facing = (scene.trackwork.signal_facing(seen.point, train.heading) for seen in sightings)
+        self._home = next((signal.name for signal in facing if signal), None)
+        scene.in_hand[self._name] = train
+        train.working = True
+        train.state = f"working {self._name}"
+
+    def work(self) -> Job:
+        yield WALK_S
+        if self._wanted == "reverse":
+            yield from self._open()
+            self._train.working = False
+            while self._train in self._scene.trains and self._still_needed():
+                yield GLANCE_S
+        yield from self._close()
+        if self._wanted == "normal":
+            self._train.working = False
+        del self._scene.in_hand[self._name]
+
+    def _still_needed(self) -> bool:
+        train = self._train
+        rails = [*train.rails, *(train.orders.authority if train.orders else ())]
+        if any(rail.leg_of and rail.leg_of.name == self._name for rail in rails):
+            return True
+        return any(
+            point.switch and point.switch.name == self._name for _, point, _ in train.straddles()
+        )
+
+    def _open(self) -> Job:
+        element, switch = self._element, self._switch
+        if element.indicator:
+            self._say(f"finds the indicator at {self._name} showing {switch.indicator}")
+        if element.powered:
+            yield from self._do(
+                lambda: switch.select("hand"), f"puts {self._name}'s selector to Hand"
+            )
+        elif element.electrically_locked:
+            yield from self._unlock()
+        elif element.lock == "bolt":
+            started = self._scene.railroad.now
+            yield from self._do(switch.open_bolt, f"works the bolt lock at {self._name}")
+            yield from self._sit_out_the_wait(started)
+        started = self._scene.railroad.now
+        yield from self._do(switch.throw, f"throws {self._name}")
+        if element.powered:
+            self._train.may_pass = self._home
+            self._say("gives a hand signal to come ahead")
+        elif self._enters_main and element.lock != "bolt":
+            yield from self._sit_out_the_wait(started)
+
+    def _unlock(self) -> Job:
+        railroad, switch = self._scene.railroad, self._switch
+        started = railroad.now
+        yield from self._do(switch.remove_padlock, f"takes the padlock off {self._name}")
+        if self._element.lock == "controlled":
+            switch.release()
+            self._scene.log("operator", f"The operator releases {self._name}")
+        while not switch.unlocked:
+            if railroad.now - started > self._scene.patience_s:
+                self._scene.log("delay", f"The lock at {self._name} will not release")
+                yield from self._do(switch.break_seal, "breaks the seal on the emergency release")
+                return
+            yield GLANCE_S
+        self._scene.log("signal", f"{self._name} unlocks after {lapse(railroad.now - started)}")
+
+    def _sit_out_the_wait(self, started: float) -> Job:
+        railroad = self._scene.railroad
+        if self._switch.wait_over:
+            return
+        while not self._switch.wait_over:
+            if railroad.now - started > self._scene.patience_s:
+                self._say("has waited long enough by the watch, though the wait lamp is dark")
+                return
+            yield GLANCE_S
+        waited = lapse(railroad.now - started)
+        self._scene.log("signal", f"The wait lamp at {self._name} lights after {waited} (Rule 513)")
+
+    def _close(self) -> Job:
+        element, switch = self._element, self._switch
+
+        def secure() -> None:
+            switch.restore()
+            if element.powered:
+                switch.select("motor")
+            elif element.electrically_locked:
+                switch.replace_padlock()
+                switch.reset_seal()
+            elif element.lock == "bolt":
+                switch.close_bolt()
+
+        also = " and locks it" if element.lock else " and its selector" if element.powered else ""
+        yield from self._do(secure, f"restores {self._name}{also}", SIGNALS_SETTLE_S)
+
+    def _do(self, action: Callable[[], None], text: str, settle_s: float = GLANCE_S) -> Job:
+        """Do one thing, and report what the signals over the switch make of it."""
+        scene = self._scene
+        guards = [scene.railroad.signal(name) for name in scene.timetable.guards[self._name]]
+        before = [signal.aspect for signal in guards]
+        action()
+        self._say(text)
+        yield settle_s
+        for signal, aspect in zip(guards, before, strict=True):
+            if signal.aspect != aspect:
+                scene.log("signal", f"{signal.name} goes from {aspect} to {signal.aspect}")
+
+    def _say(self, text: str) -> None:
+        self._scene.log("crew", f"{self._train.name}'s crew {text}")

@@ -1,0 +1,141 @@
+"""The operator at the levers, who lines each train's route and asks for its signals."""
+
+from collections.abc import Iterator
+from math import inf
+from random import Random
+
+from wayside.plan.elements import Signal
+from wayside.simulation.driving import is_for_the_crew
+from wayside.simulation.scene import Scene
+from wayside.simulation.trackwork import position_needed
+from wayside.simulation.trains import Sighting, Train
+
+
+class Operator:
+    def __init__(self, scene: Scene) -> None:
+        self._scene = scene
+        self._railroad = scene.railroad
+        self._told: set[tuple[Train, str]] = set()
+        self._order_signals: dict[str, Train] = {}
+
+    def attend(self) -> None:
+        """Look at every train once. A control that the field drops is sent again next time."""
+        for train in self._scene.trains:
+            if train.orders:
+                for signal, route in self._stretches(train):
+                    self._serve(train, signal, route)
+                self._flag_past_a_failed_signal(train)
+        self._put_back_order_signals()
+        self._told = {told for told in self._told if told[0] in self._scene.trains}
+
+    def _stretches(self, train: Train) -> Iterator[tuple[Signal | None, list[Sighting]]]:
+        """Its authority, cut at each block signal, as far as the next train ahead."""
+        scene = self._scene
+        taken = {segment for other in scene.others(train) for segment in other.rails}
+        entrance: Signal | None = None
+        route: list[Sighting] = []
+        behind_another = False
+        for sighting in scene.ahead(train, inf):
+            signal = scene.trackwork.signal_facing(sighting.point, train.heading)
+            if sighting.going is None:
+                break
+            if signal and signal.governs_block:
+                yield entrance, route
+                if behind_another:
+                    return
+                entrance, route = signal, []
+            route.append(sighting)
+            behind_another |= sighting.going in taken
+        yield entrance, route
+
+    def _serve(self, train: Train, home: Signal | None, route: list[Sighting]) -> None:
+        lined, diverges = True, False
+        for sighting in route:
+            _, came, point, going = sighting
+            assert going
+            if point.switch and point.switch.powered:
+                needed = position_needed(came, point, going)
+                diverges |= needed == "reverse"
+                name = point.switch.name
+                if name in self._scene.in_hand or is_for_the_crew(self._scene, train, sighting):
+                    lined = False
+                elif self._railroad.switch(name).position != needed:
+                    self._send(train, name, f"call_{needed}", f"calls {name} {needed}")
+                    lined = False
+            elif point.diamond and point.diamond.target:
+                name, position = point.diamond.name, point.diamond.target
+                if self._railroad.target(name).position != position:
+                    self._send(train, name, f"call_{position}", f"sets {name}'s target {position}")
+            elif (signal := self._scene.trackwork.signal_facing(point, train.heading)) and (
+                signal.kind == "order" and self._is_at_stop(signal.name)
+            ):
+                self._order_signals[signal.name] = train
+                self._send(train, signal.name, "request", f"clears {signal.name}, having no orders")
+        if home and home.kind == "home" and lined and self._is_at_stop(home.name):
+            self._request(train, home, diverges)
+
+    def _request(self, train: Train, home: Signal, diverges: bool) -> None:
+        name, verbs = home.name, self._railroad.controls(home.name)
+        if home.key:
+            if train.held_by == name:
+                self._send(train, name, "key", f"works the key at {name}", by_crew=True)
+        elif "request" not in verbs:
+            if train.held_by == name and train.standing_s > self._scene.patience_s / 2:
+                self._send(train, name, "release", f"presses the release at {name}", by_crew=True)
+        elif not self._railroad.indication(name, "requested"):
+            if "consent" in verbs:
+                self._send(train, name, "consent", f"gets the far end's consent to {name}")
+            if diverges and "take_siding" in verbs:
+                self._send(train, name, "take_siding", f"signals Take Siding at {name}")
+            else:
+                self._send(train, name, "request", f"requests {name}")
+
+    def _is_at_stop(self, signal: str) -> bool:
+        return not self._railroad.indication(signal, "proceed")
+
+    def _send(self, train: Train, thing: str, verb: str, text: str, by_crew: bool = False) -> None:
+        self._railroad.control(thing, verb)
+        if (train, text) not in self._told:
+            self._told.add((train, text))
+            if by_crew:
+                self._scene.log("crew", f"{train.name}'s crew {text}")
+            else:
+                self._scene.log("operator", f"The operator {text} for {train.name}")
+
+    def _flag_past_a_failed_signal(self, train: Train) -> None:
+        """Authorise a train past a signal that will not clear, though no train is in its way."""
+        scene, name = self._scene, train.held_by
+        if not name or train.may_pass or train.standing_s < scene.patience_s:
+            return
+        if not (train.orders and train.orders.authority):
+            return
+        if any(other.velocity or other.working for other in scene.others(train)):
+            return
+        train.may_pass = name
+        scene.log(
+            "delay", f"{self._railroad.signal(name).why} {train.name} is authorised to pass it"
+        )
+        if "cancel" in self._railroad.controls(name):
+            self._railroad.control(name, "cancel")
+
+    def _put_back_order_signals(self) -> None:
+        for name, train in list(self._order_signals.items()):
+            points = [seen.point for seen in self._scene.ahead(train, inf)] if train.orders else []
+            points += [point for _, point, _ in train.straddles()]
+            if train not in self._scene.trains or not any(
+                point.signal and point.signal.name == name for point in points
+            ):
+                self._railroad.control(name, "cancel")
+                del self._order_signals[name]
+
+    def fumble(self, random: Random) -> None:
+        """Pull the lever of a power switch that a train is on. The interlocking must refuse."""
+        under = [
+            point
+            for train in self._scene.trains
+            for _, point, _ in train.straddles()
+            if point.switch and point.switch.powered
+        ]
+        if under:
+            switch = self._scene.switch_at(random.choice(under))
+            switch.call("reverse" if switch.position == "normal" else "normal")
