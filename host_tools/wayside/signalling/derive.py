@@ -106,7 +106,8 @@ def _check_can_clear(design: Design, signal: Signal, choice: Choice) -> None:
         design.refuse(name, f"distant signal {name} has no signal to warn of; put one beyond it")
     elif signal.kind == "switch" and not routes[0].switches:
         design.refuse(name, f"switch signal {name} has no switch to report; put one just beyond it")
-    elif not any(choice.candidates.values()):
+    # A distant for a signal that is never passed at speed is rightly fixed at caution.
+    elif signal.kind != "distant" and not any(choice.candidates.values()):
         message = f"signal {name} could never clear: mast {choice.mast} has no aspect that is safe"
         design.refuse(name, f"{message} for its route; name another mast of rulebook {book}")
     if (signal.take_siding or signal.emergency_box) and not choice.call_on:

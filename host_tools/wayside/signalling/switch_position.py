@@ -82,6 +82,10 @@ def add_switch(design: Design, switch: Switch) -> None:
         design, name, "normal", switch.at, detected(design, switch, "normal"), Need.USUAL
     )
     levers.indicate(design, name, "reverse", switch.at, opened(design, switch), Need.USUAL)
+    if switch.derail:
+        purpose = "red banner: on unless the derail is known to be off the rail"
+        banner = Function(f"{name}.banner", name, False, Need.EXTRA, purpose)
+        pins.drive(design, banner, switch.at, ~_derail(design, switch).open)
     for end in ends:
         if not _has_reverse(design, end):
             continue
@@ -120,7 +124,7 @@ def _end_secure(design: Design, switch: Switch, end: Node, position: str) -> Exp
 def _fittings_secure(design: Design, switch: Switch, position: str) -> Expression:
     result = ALWAYS
     if switch.derail:
-        derail = _fitting(design, switch, "derailing", "the derail is set", "has its derail off")
+        derail = _derail(design, switch)
         result &= derail.grounded if position == "normal" else derail.open
     if switch.electrically_locked:
         result &= _sealed(design, switch)
@@ -132,6 +136,10 @@ def _fittings_secure(design: Design, switch: Switch, position: str) -> Expressio
         # switch_lock.py defines it.
         result &= padlock(design, switch).grounded & ~bit(f"{switch.name}.unlocked")
     return result
+
+
+def _derail(design: Design, switch: Switch) -> pins.Reading:
+    return _fitting(design, switch, "derailing", "the derail is set", "has its derail off")
 
 
 def _sealed(design: Design, switch: Switch) -> Expression:
