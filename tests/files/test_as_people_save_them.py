@@ -132,7 +132,7 @@ def test_speeds():
 @pytest.mark.parametrize(
     "text",
     [
-        "name = \u201cMill\u201d # ! curly quotes\nrulebook = \u2018nyc-ohio\u2019 # ! curly quotes",
+        "name = \u201cMill\u201d # ! curly quotes\nat = \u2018mill\u2019 # ! curly quotes",
         'name = "Mill\u201d # ! curly quotes',
         "a = 3 min # ! in quotes\nb = 1\nb = 2 # ! given twice",
         "a = [\n{ b = 1 }\n{ b = 2 } # ! missing comma\n]",

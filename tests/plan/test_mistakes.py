@@ -144,6 +144,11 @@ PLANS = {
     "pins": BOOK
     + MAIN
     + '[locations.main.pins]\nA.clear = "GP1"\n"A.CLEAR" = "GP2" # ! twice\nA.bell = [] # ! a pin',
+    "pins, with another mistake": BOOK
+    + track(A, B, C, '{ circuit = "D", lenght = 1 } # ! mean "length"')
+    + '[locations.main]\nboard = "pico"\n[locations.main.pins]\nA.clear = "GP1"\n'
+    + 'B.clear = "gp1" # ! already used for A.clear\nC.clear = "GP99" # ! no such pin\n'
+    + 'D.clear = "GP25" # ! LED\nZ.clear = "GP2" # ! no "Z"',
     "table within a location": BOOK
     + MAIN
     + '[locations.main.devices.x1]\nchip = "mcp23017"\nadress = 32 # ! mean "address"',

@@ -2,12 +2,16 @@
 
 from collections.abc import Collection
 
-from wayside.errors import did_you_mean
+from wayside.boards import board_names, load_board
+from wayside.errors import did_you_mean, listed
 from wayside.files.document import Document
 from wayside.files.outline import KeyPath
 from wayside.plan.tables import Location
 from wayside.rulebooks.model import HEAD_PREFIXES
 from wayside.values import flattened, keywords, parse_name
+
+# Power districts, emergency boxes and routes are not named in a layout.
+NOT_OF_A_THING = (".track_power", ".closed", "_lamp")
 
 
 def read_locations(
@@ -15,6 +19,7 @@ def read_locations(
 ) -> dict[str, Location]:
     """`in_use` holds the key at which something is first put at each location."""
     locations = dict.fromkeys(in_use, Location())
+    boards = board_names()
     declared = document.named_tables(tables, ("locations",))
     for name, table in declared.items():
         key = ("locations", name)
@@ -24,6 +29,9 @@ def read_locations(
         if isinstance(table.get("board"), str):
             table["board"] = table["board"].lower()
         location = locations[name] = document.validate(Location, table, key) or Location()
+        if location.board not in boards:
+            advice = did_you_mean(location.board, boards) or f" Use {listed(boards)}."
+            document.complain((*key, "board"), f'there is no board "{location.board}".{advice}')
         if name not in in_use and not location.pins and table.keys() <= {"board", "pins"}:
             advice = did_you_mean(name, in_use) or f' Add at = "{name}" to an element.'
             document.complain(key, f'nothing is at location "{name}".{advice}')
@@ -41,6 +49,36 @@ def read_locations(
                 f'locations "{other}" and "{name}" differ only in letter case. Spell them alike.',
             )
     return locations
+
+
+def check_pins_early(
+    document: Document, locations: dict[str, Location], names: Collection[str]
+) -> None:
+    """Pins are judged against the logic. Where other mistakes stop that, these can still be told."""
+    for name, location in locations.items():
+        if location.board not in board_names():
+            continue
+        board = load_board(location.board)
+        users: dict[object, str] = {}
+        for function, typed in location.pins.items():
+            key = ("locations", name, "pins", function)
+            pin = board.pin(typed)
+            if pin is None and "." not in typed:
+                reason = f"the {board.title} has no such pin"
+            elif pin and pin.reserved:
+                reason = f"it {pin.reserved}"
+            elif (user := users.setdefault(pin or typed.lower(), function)) != function:
+                reason = f"it is already used for {user}"
+            else:
+                reason = ""
+            if reason:
+                advice = "Remove this line, and `wayside wire` will find it a pin."
+                document.complain(key, f'{function} cannot be on "{typed}": {reason}. {advice}')
+            owners = [function[:end] for end, letter in enumerate(function) if letter == "."]
+            if not function.endswith(NOT_OF_A_THING) and not any(map(names.__contains__, owners)):
+                thing = owners[0] if owners else function
+                advice = did_you_mean(thing, names) or " Add it to a layout, or remove this line."
+                document.complain(key, f'{function} has a pin, but there is no "{thing}".{advice}')
 
 
 def _read_pins(

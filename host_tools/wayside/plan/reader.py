@@ -10,7 +10,7 @@ from wayside.plan.extras import check_conditions, read_extras
 from wayside.plan.graph import TrackGraph
 from wayside.plan.junctions import join_tracks
 from wayside.plan.layouts import BOTH, read_layouts
-from wayside.plan.locations import read_locations
+from wayside.plan.locations import check_pins_early, read_locations
 from wayside.plan.model import Plan
 from wayside.plan.options import OptionCheck
 from wayside.plan.placement import check_placement
@@ -55,6 +55,8 @@ def read_plan(path: str | os.PathLike[str], text: str | None = None) -> Plan:
             in_use.setdefault(extra.at, (section, name, "at"))
     locations = read_locations(document, sections["locations"], in_use, kinds)
 
+    if document.problems:
+        check_pins_early(document, locations, kinds)
     document.raise_problems()
     assert rulebook
     tracks = {

@@ -1,0 +1,1 @@
+"""Giving functions their pins, and saying what to connect."""

@@ -1,0 +1,69 @@
+"""Imports run one way, and nothing needs a module that some supported system lacks."""
+
+import ast
+import subprocess
+import sys
+
+from support.tools import ROOT
+
+HOST = ROOT / "host_tools" / "wayside"
+FIRMWARE = ROOT / "firmware"
+# A part may import only those before it.
+ORDER = """
+    errors resources values files rulebooks boards plan secrets program signalling compiler
+    emulation proof harness simulation remote deploy faults jmri wiring_sheet panel commands cli
+    __main__ __init__
+""".split()  # noqa: SIM905
+POSIX_ONLY = {"fcntl", "grp", "pty", "pwd", "resource", "syslog", "termios", "tty", "curses"}
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+def test_host_imports_run_one_way():
+    backward = [
+        f"{path.relative_to(HOST)} imports {'.'.join(module)}"
+        for path in HOST.rglob("*.py")
+        for part in [path.relative_to(HOST).parts[0].removesuffix(".py")]
+        for module in imports(path)
+        if module[0] == "wayside"
+        and module[1:2]
+        and module[1] not in ORDER[: ORDER.index(part) + 1]
+    ]
+    assert not backward
+
+
+def test_the_proof_shares_no_code_with_the_signalling():
+    used = {
+        tuple(module[:2]) for path in (HOST / "proof").rglob("*.py") for module in imports(path)
+    }
+    assert ("wayside", "plan") in used
+    assert ("wayside", "signalling") not in used
+
+
+def test_the_firmware_imports_nothing_from_the_host():
+    used = {module[0] for path in FIRMWARE.rglob("*.py") for module in imports(path)}
+    assert "machine" in used
+    assert "wayside" not in used
+
+
+def test_nothing_imports_a_module_that_windows_lacks():
+    offenders = [
+        f"{path.relative_to(HOST)} imports {module[0]}"
+        for path in HOST.rglob("*.py")
+        for module in imports(path)
+        if module[0] in POSIX_ONLY
+    ]
+    assert not offenders
+
+
+def test_help_loads_no_heavy_library():
+    code = "import sys, wayside.cli; print(*{name.partition('.')[0] for name in sys.modules})"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "typer" in loaded
+    assert not {"aiohttp", "mpremote", "paho", "pydantic", "pysat", "serial"} & set(loaded)
