@@ -1,7 +1,8 @@
 """Stand-ins that let CPython run MicroPython's viper code.
 
 MicroPython's compiler knows these names itself, and never looks them up here. A viper pointer is
-not checked against its buffer, so every table is verified once, when it is loaded.
+not checked against its buffer, so every table is verified once, when it is loaded. Viper
+has no `-> None`: a function with nothing to return gives `None` as an `object`.
 """
 
 TYPE_CHECKING = False

@@ -29,19 +29,21 @@ def pack(at: int, rows: ptr16, bits: ptr8, data: ptr8) -> int:
 
 
 @micropython.viper
-def unpack(at: int, rows: ptr16, samples: ptr8, data: ptr8) -> None:
+def unpack(at: int, rows: ptr16, samples: ptr8, data: ptr8) -> object:
     """Copy bytes into samples. A row is a place and a sample."""
     while at:
         at -= 2
         place: int = rows[at]
         samples[rows[at + 1]] = 1 + (data[place >> 3] >> (place & 7) & 1)
+    return None
 
 
 @micropython.viper
-def forget(at: int, rows: ptr16, samples: ptr8) -> None:
+def forget(at: int, rows: ptr16, samples: ptr8) -> object:
     while at:
         at -= 2
         samples[rows[at + 1]] = 0
+    return None
 
 
 class Chip:

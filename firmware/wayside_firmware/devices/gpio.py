@@ -18,15 +18,16 @@ _ANY_PIN = const(1 << 24)
 
 
 @micropython.viper
-def _read_bank(at: int, rows: ptr16, samples: ptr8, bank: ptr32) -> None:
+def _read_bank(at: int, rows: ptr16, samples: ptr8, bank: ptr32) -> object:
     levels: int = bank[_GPIO_IN]
     while at:
         at -= 2
         samples[rows[at + 1]] = 1 + (levels >> rows[at] & 1)
+    return None
 
 
 @micropython.viper
-def _write_bank(at: int, rows: ptr16, bits: ptr8, bank: ptr32) -> None:
+def _write_bank(at: int, rows: ptr16, bits: ptr8, bank: ptr32) -> object:
     """The rows end with the offset of the register that toggles."""
     toggle: int = rows[at]
     levels: int = bank[_GPIO_OUT]
@@ -36,6 +37,7 @@ def _write_bank(at: int, rows: ptr16, bits: ptr8, bank: ptr32) -> None:
         pin: int = rows[at]
         wrong |= ((levels >> pin ^ bits[rows[at + 1]] ^ rows[at + 2]) & 1) << pin
     bank[toggle] = wrong
+    return None
 
 
 class Pins:

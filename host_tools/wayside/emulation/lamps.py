@@ -6,8 +6,9 @@ from wayside.emulation.bench import Bench
 from wayside.emulation.pins import Pin
 from wayside.emulation.twins_chained import Ws2812
 from wayside.program.expressions import Contact
-from wayside.program.wiring_leads import ARM_POSITIONS, MIXES
+from wayside.program.wiring_heads import MIXES, ONE_LAMP_A_COLOUR
 from wayside.program.wiring_model import FLASH, Head, Lead, output_bit
+from wayside.program.wiring_servos import ARM_POSITIONS
 from wayside.rulebooks.model import COLOURS, DARK, FLASHING
 
 # A PCA9685 sets a pulse to within one count of 4.9 microseconds.
@@ -75,7 +76,7 @@ class Lamps:
             return self._arm(head)
         if head.style == "two-lead":
             lit = self._two_lead(prefix)
-        elif head.style in ("colour-light", "position-light"):
+        elif head.style in ONE_LAMP_A_COLOUR:
             mixes = MIXES[head.style].items()
             lit = [colour for word, mix in mixes if self.is_lit(prefix + word) for colour in mix]
         else:

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from wayside.plan.model import Plan
-from wayside.program import features
+from wayside.program import features, links, monitor
 from wayside.program.binary_devices import device_sections
 from wayside.program.binary_logic import logic_words, output_of, read_statements, statements_of
 from wayside.program.model import Alarm, Control, Indication, Input, LampHealth, Program
@@ -31,9 +31,7 @@ def encode(
         ],
         **device_sections(wiring, with_inputs=True),
     }
-    others: dict[str, bytes] = {}
-    for hook in features.hooks("sections"):
-        others |= hook(plan, programs, wirings, location)
+    others = features.sections(plan, programs, wirings, location)
     return _file(wiring, tables, others | {NAMES: _names(program, wiring)})
 
 
@@ -48,10 +46,7 @@ def encode_safe(
         "inputs": [],
         **device_sections(wiring, with_inputs=False),
     }
-    others: dict[str, bytes] = {}
-    for hook in features.hooks("safe_sections"):
-        others |= hook(plan, programs, wirings, location)
-    return _file(wiring, tables, others)
+    return _file(wiring, tables, monitor.safe_sections(plan, programs, wirings, location))
 
 
 def _file(wiring: Wiring, tables: dict[str, list[int]], others: dict[str, bytes]) -> bytes:
@@ -114,11 +109,6 @@ def decode(data: bytes) -> Program:
     pairs = image.words(image.sections["inputs"])
     controls = bits[logic.first_control : logic.first_control + logic.control_count]
     health = names["lamp_health"]
-    exchanges = [
-        exchange
-        for hook in features.hooks("decode_exchanges")
-        for exchange in hook(image.sections, bits)
-    ]
     return Program(
         location=image.location,
         link_timeout=names["link_timeout"],
@@ -132,7 +122,7 @@ def decode(data: bytes) -> Program:
         controls=tuple(
             Control(b, *words) for b, words in zip(controls, names["controls"], strict=True)
         ),
-        exchanges=tuple(exchanges),
+        exchanges=links.decode_exchanges(image.sections, bits),
         statements=tuple(statements.logic[len(health) :]),
         outputs=tuple(map(output_of, names["outputs"], statements.outputs)),
         alarms=tuple(Alarm(bits[bit], kind, text) for bit, kind, text in names["alarms"]),

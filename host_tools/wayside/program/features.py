@@ -1,20 +1,22 @@
 """The optional features of a board. Each may take pins, and adds its own sections."""
 
 from collections.abc import Mapping
-from importlib import import_module
-from importlib.util import find_spec
-from typing import Any
 
 from wayside.plan.model import Plan
+from wayside.program import links, monitor, office
 from wayside.program.model import Program
-from wayside.program.wiring_model import Claim
-
-
-def hooks(name: str) -> list[Any]:
-    names = [f"wayside.program.{each}" for each in ("links", "office", "monitor")]
-    modules = [import_module(each) for each in names if find_spec(each)]
-    return [getattr(module, name) for module in modules if hasattr(module, name)]
+from wayside.program.wiring_model import Claim, Wiring
 
 
 def claims(plan: Plan, programs: Mapping[str, Program], location: str) -> tuple[Claim, ...]:
-    return tuple(claim for hook in hooks("claims") for claim in hook(plan, programs, location))
+    return (*links.claims(plan, programs, location), *office.claims(plan, programs, location))
+
+
+def sections(
+    plan: Plan, programs: Mapping[str, Program], wirings: Mapping[str, Wiring], location: str
+) -> dict[str, bytes]:
+    """In the order that their services start."""
+    found: dict[str, bytes] = {}
+    for feature in (links, office, monitor):
+        found |= feature.sections(plan, programs, wirings, location)
+    return found

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
-from wayside.boards import BoardKind, board_names, load_board
-from wayside.errors import PlanError, did_you_mean, listed
+from wayside.boards import BoardKind, load_board
+from wayside.errors import PlanError, Problem, did_you_mean, listed
 from wayside.files.outline import KeyPath
 from wayside.plan.devices import Device
 from wayside.plan.model import Plan
@@ -21,18 +21,7 @@ REMOTE = "jmri"
 
 def wire(plan: Plan, logic: Logic, programs: Mapping[str, Program]) -> dict[str, Wiring]:
     """Raises PlanError for every pin that cannot do its job, and for a board that is too small."""
-    known = board_names()
-    problems = [
-        plan.problem_at(
-            ("locations", name, "board"),
-            f'There is no board called "{table.board}".'
-            + (did_you_mean(table.board, known) or f" Use {listed(known, 'or')}."),
-        )
-        for name, table in plan.locations.items()
-        if table.board not in known
-    ]
-    if problems:
-        raise PlanError(problems)
+    problems: list[Problem] = []
     wirings = {}
     for location, program in programs.items():
         wirer = _Wirer(plan, logic, program, load_board(plan.locations[location].board))
@@ -56,7 +45,13 @@ class _Wirer:
         self._table = plan.locations[program.location]
         self._key: KeyPath = ("locations", program.location)
         self._wiring = Wiring(
-            program.location, board, program, leads.leads, leads.heads, logic.aspects, leads.drives
+            program.location,
+            board,
+            program,
+            leads.leads,
+            leads.heads,
+            logic.aspects,
+            leads.drives.equations,
         )
         self._book = PinBook(board, self._wiring.devices)
         self._unfit: list[tuple[KeyPath, str, LeadKind, str, bool]] = []
@@ -174,27 +169,16 @@ class _Wirer:
 
     def _connect_all(self) -> None:
         leads = self._wiring.leads
-        names = {**{lead.alternative: lead for lead in leads.values() if lead.alternative}, **leads}
-        folded = {name.lower(): name for name in names} if self._table.pins else {}
-        given: dict[str, str] = {}
+        other_names = {lead.alternative: name for name, lead in leads.items() if lead.alternative}
         for function, text in self._table.pins.items():
             key = (*self._key, "pins", function)
-            name = function if function in names else folded.get(function.lower(), "")
-            # The logic decides by `is_wired` whether to read an optional input, so both must agree.
-            if not name or not self._plan.is_wired(self._wiring.location, name):
-                self._complain(key, self._unknown(function, names))
-            elif (lead := names[name]).name in given:
-                other = given[lead.name]
-                self._complain(
-                    key, f"{other} and {function} are the same input or output. Keep one."
-                )
+            if function in leads:
+                self._connect(leads[function], text, key)
+            elif function in other_names:
+                both = f"{function} and {other_names[function]}"
+                self._complain(key, f"{both} are one input, wired opposite ways. Keep one.")
             else:
-                given[lead.name] = function
-                self._connect(lead, text, key)
-        for name, function in given.items():
-            spellings = (each.lower() for each in self._table.pins)
-            if name.lower() != function.lower() and name.lower() not in spellings:
-                self._complain((*self._key, "pins", function), f'Write it as "{name}".')
+                self._complain(key, self._unknown(function, [*leads, *other_names]))
 
     def _unknown(self, function: str, names: Iterable[str]) -> str:
         location = self._wiring.location

@@ -94,10 +94,7 @@ class _Assigner:
         return Assignment(self._pins, {each.name: self._table(each) for each in self._added})
 
     def _place(self, leads: list[Lead]) -> bool:
-        for name in self._places(leads[0]):
-            if self._place_on(name, leads):
-                return True
-        return False
+        return any(self._place_on(name, leads) for name in self._places(leads[0]))
 
     def _places(self, lead: Lead) -> Iterator[str]:
         """The board and the devices to try, best first. The last is added when it is reached."""

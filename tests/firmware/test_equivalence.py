@@ -1,0 +1,86 @@
+"""Skipping idle time, and running under MicroPython, change nothing that can be seen."""
+
+import random
+
+import pytest
+
+from support import tools
+from support.bench import EVERYTHING, board_of, line, settled
+
+WEEK = 7 * 24 * 3600 * 1000
+FLASHING = line(
+    'fade = "150 ms"',
+    beyond='{ circuit = "D" }, { road = "lane" }, { circuit = "E" }',
+    board="pico-2",
+)
+
+
+def disturb(board, chance):
+    inputs = [name for name, lead in board.wiring.leads.items() if lead.kind == "input"]
+    function = chance.choice([name for name in inputs if board.has(name) and ".lit" not in name])
+    restful = not function.endswith(".occupied")
+    roll = chance.random()
+    if roll < 0.7:
+        board.ground(function, restful == (chance.random() < 0.7))
+    elif roll < 0.76:
+        chance.choice([board.pin(function).cut, board.pin(function).mend])()
+    elif roll < 0.9 and board.twins:
+        twin = chance.choice(list(board.twins.values()))
+        chance.choice([twin.reset, twin.fail, twin.hang, twin.mend, twin.mend, twin.mend])()
+    elif roll < 0.94:
+        chance.choice([board.interrupt, board.hang, board.power_off])()
+    else:
+        for twin in board.twins.values():
+            twin.mend()
+        board.power_on()
+
+
+def trace(text, seed, steps, longest, **options):
+    """What is seen after each of a run of random disturbances."""
+    chance = random.Random(seed)
+    seen = []
+    with board_of(text, seed=seed, **options) as board:
+        board.power_on()
+        outputs = [name for name, lead in board.wiring.leads.items() if lead.kind != "input"]
+        for _ in range(steps):
+            board.advance(chance.choice([1, 3, 8, 20, 170, 600, 1200, chance.randrange(longest)]))
+            seen.append(
+                (
+                    board.now,
+                    {signal: board.heads(signal) for signal in board.wiring.heads},
+                    {name: board.pin(name).duty for name in outputs if board.has(name)},
+                    [name for name in list(board.wiring.logic_bits)[4:] if board.bit(name)],
+                )
+            )
+            disturb(board, chance)
+        return seen, board.scans
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("text", "longest"), [(EVERYTHING, 6000), (FLASHING, 60_000)], ids="ab")
+def test_skipping_gives_the_same_trace_as_scanning_every_period(text, longest, seed):
+    skipped, few = trace(text, seed, 40, longest)
+    scanned, many = trace(text, seed, 40, longest, skip_idle=False)
+    assert skipped == scanned
+    assert few < many
+    assert len({str(pins) for _, _, pins, _ in scanned}) > 3
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("text", [EVERYTHING, FLASHING, line(board="virtual")], ids="abc")
+def test_micropython_gives_the_same_trace_as_cpython(text, seed):
+    tools.micropython()
+    assert trace(text, seed, 25, 6000, runtime="micropython") == trace(text, seed, 25, 6000)
+
+
+def test_a_week_takes_few_scans_even_with_a_lamp_flashing():
+    board = settled(FLASHING)
+    board.ground("D.clear", False)
+    board.advance(WEEK)
+    assert board.scans < 3000
+    halves = []
+    for _ in range(4):
+        board.advance(500)
+        halves.append((board.output("lane.left"), board.output("lane.right")))
+    assert halves[:2] == halves[2:]
+    assert sorted(halves[:2]) == [(False, True), (True, False)]
