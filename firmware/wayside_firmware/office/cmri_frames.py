@@ -103,14 +103,18 @@ class Writer:
         body = ptr8(self._body)
         inputs = ptr32(self._inputs)
         frame = ptr8(self.frame)
-        for index in range(0, len(self._inputs), 3):
+        index = int(len(self._inputs))  # noqa: RUF046 (viper needs the cast)
+        while index:
+            index -= 3
             place = inputs[index]
             if bits[inputs[index + 1]] == inputs[index + 2]:
                 body[place >> 3] |= 1 << (place & 7)
         length = 5
-        for index in range(len(self._body)):
+        size = int(len(self._body))  # noqa: RUF046
+        while index < size:
             byte = body[index]
             body[index] = 0
+            index += 1
             if byte == _START or byte == _END or byte == _ESCAPE:  # noqa: SIM109
                 frame[length] = _ESCAPE
                 length += 1
