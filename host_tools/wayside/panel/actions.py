@@ -1,0 +1,163 @@
+"""What can be done to each thing: the operator's controls, and the work of a crew."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+from wayside.panel.railroads.boards import Boards
+from wayside.panel.railroads.emulated import Emulated
+from wayside.panel.railroads.script import RAILROAD, Call
+from wayside.plan.elements import Circuit, Drawbridge, MssPort, Signal, Switch
+from wayside.plan.graph import Node
+
+OPERATOR, CREW, FAULTS = "Operator", "Crew", "Faults"
+CONTROL_LABELS = {
+    "request": "Request",
+    "fleet": "Fleet",
+    "call_on": "Call on",
+    "take_siding": "Take siding",
+    "cancel": "Cancel",
+    "call_normal": "Call normal",
+    "call_reverse": "Call reverse",
+    "release": "Release",
+    "consent": "Consent",
+    "withdraw": "Withdraw",
+    "block": "Block lever",
+    "unblock": "Unblock lever",
+    "key": "Turn switch key",
+    "emergency": "Emergency request",
+}
+WORKED_ON_THE_GROUND = ("key", "emergency", "relamp")
+
+
+class Action(NamedTuple):
+    group: str
+    label: str
+    do: Callable[[], None]
+    control: tuple[str, str] | None = None
+    """The thing and verb, if the boards may refuse it."""
+
+
+def actions_for(boards: Boards, node: Node) -> list[Action]:
+    verbs = boards.controls.get(node.name, {})
+    ordered = [verb for verb in CONTROL_LABELS if verb in verbs]
+    ordered += [verb for verb in verbs if verb not in CONTROL_LABELS]
+    actions = []
+    for verb in ordered:
+        on_the_ground = verb in WORKED_ON_THE_GROUND
+        if not on_the_ground or (isinstance(boards, Emulated) and verb != "relamp"):
+            label = CONTROL_LABELS.get(verb, verb.replace("_", " ").capitalize())
+            send = partial(boards.control, node.name, verb)
+            actions.append(
+                Action(CREW if on_the_ground else OPERATOR, label, send, (node.name, verb))
+            )
+    if isinstance(boards, Emulated):
+        for group, label, call in _on_the_ground(boards, node):
+            actions.append(Action(group, label, partial(boards.perform, call)))
+        for direction in boards.plan.graph.directions if isinstance(node.element, Circuit) else ():
+            place = partial(boards.put_on_train, "place_train", node.name, direction, None)
+            actions.append(Action(CREW, f"Place a train heading {direction}", place))
+    return actions
+
+
+def actions_for_board(boards: Boards, name: str) -> list[Action]:
+    if not isinstance(boards, Emulated):
+        return []
+    railroad, plan = boards.railroad, boards.plan
+    location, call = railroad.location(name), RAILROAD.then("location", name)
+    offers = [_either(FAULTS, call, location.powered, "Switch off/power_off", "Switch on/power_on")]
+    if len(plan.locations) > 1:
+        labels = "Pull all links/disconnect", "Plug links in/connect"
+        offers.append(_either(FAULTS, call, location.connected, *labels))
+    for function in boards.compiled.logic.shares[name].functions:
+        thing, _, contact = function.rpartition(".")
+        if contact == "track_power":
+            labels = f"Track power off: {thing}/off", f"Track power on: {thing}/on"
+            on = railroad.track_power(thing).is_on
+            offers.append(_either(FAULTS, RAILROAD.then("track_power", thing), on, *labels))
+        elif contact == "on" and thing in plan.inputs:
+            labels = f"Turn off {thing}/off", f"Turn on {thing}/on"
+            offers.append(
+                _either(CREW, RAILROAD.then("input", thing), railroad.input(thing).is_on, *labels)
+            )
+    actions = [Action(group, label, partial(boards.perform, call)) for group, label, call in offers]
+    for cable in railroad.network.cables:
+        if name in cable:
+            pulled, other = cable in boards.pulled, cable[cable[0] == name]
+            label = f"{'Mend' if pulled else 'Pull'} link to {other}"
+            actions.append(Action(FAULTS, label, partial(boards.set_cable, cable, not pulled)))
+    return actions
+
+
+def wire_action(boards: Emulated, location: str, function: str) -> Action:
+    _, label, call = _wire(boards, location, function, f"wire {function}")
+    return Action(FAULTS, label, partial(boards.perform, call))
+
+
+Offer = tuple[str, str, Call]
+
+
+def _either(group: str, thing: Call, state: bool, if_so: str, if_not: str) -> Offer:
+    """One of two opposite actions, each given as "label/method"."""
+    label, _, method = (if_so if state else if_not).rpartition("/")
+    return group, label, thing.then(method)
+
+
+def _wire(boards: Emulated, location: str, function: str, words: str) -> Offer:
+    cut = boards.railroad.location(location).pin(function).is_cut
+    pin = RAILROAD.then("location", location).then("pin", function)
+    return _either(FAULTS, pin, cut, f"Mend {words}/mend", f"Cut {words}/cut")
+
+
+def _on_the_ground(boards: Emulated, node: Node) -> Iterator[Offer]:
+    railroad, element, name = boards.railroad, node.element, node.name
+    leads = boards.compiled.wirings[element.at].leads
+    wired = [f"{node.end_name}.{contact}" for contact in ("clear", "occupied", "normal", "closed")]
+    if isinstance(element, Circuit):
+        occupied = railroad.circuit(name).occupied
+        yield _either(
+            CREW, RAILROAD.then("circuit", name), occupied, "Vacate/vacate", "Occupy/occupy"
+        )
+    elif isinstance(element, Switch):
+        yield from _at_a_switch(boards, element, node)
+    elif isinstance(element, Drawbridge):
+        labels = "Close bridge/close", "Open bridge/open"
+        yield _either(
+            CREW, RAILROAD.then("drawbridge", name), railroad.drawbridge(name).is_open, *labels
+        )
+    elif isinstance(element, Signal):
+        if box := element.emergency_box:
+            labels = "Close emergency box/close", "Open emergency box/open"
+            yield _either(CREW, RAILROAD.then("box", box), railroad.box(box).is_open, *labels)
+        if element.head == "colour-light" or element.lamp_sensing:
+            yield FAULTS, "Burn out top head", RAILROAD.then("signal", name).then("burn_out")
+            yield FAULTS, "Replace lamps", RAILROAD.then("signal", name).then("relamp")
+    elif isinstance(element, MssPort):
+        for line in ("occupied", "approach", "advance", "diverging"):
+            low = boards.grounded(function := f"{name}.{line}_in")
+            if low is not None:
+                call = RAILROAD.then("location", element.at).then("ground", function, not low)
+                yield CREW, f"Neighbour {'ends' if low else 'sends'} {line}", call
+    for function in wired:
+        if function in leads and leads[function].pin:
+            yield _wire(boards, element.at, function, "wire")
+
+
+def _at_a_switch(boards: Emulated, element: Switch, node: Node) -> Iterator[Offer]:
+    switch, call = boards.railroad.switch(node.name), RAILROAD.then("switch", node.name)
+    if element.electrically_locked:
+        labels = "Remove padlock/remove_padlock", "Replace padlock/replace_padlock"
+        yield _either(CREW, call, switch.padlocked, *labels)
+    if element.lock == "bolt":
+        yield _either(CREW, call, switch.bolted, "Open bolt/open_bolt", "Close bolt/close_bolt")
+    if element.kind == "dual-control":
+        other = "hand" if switch.selector == "motor" else "motor"
+        yield CREW, f"Select {other}", call.then("select", other)
+    if not element.powered or switch.selector == "hand":
+        yield _either(CREW, call, switch.position == "normal", "Throw/throw", "Restore/restore")
+        if node.end_name != node.name:
+            labels = "Throw this end only/throw", "Restore this end only/restore"
+            end = RAILROAD.then("switch", node.name, node.track)
+            yield _either(CREW, end, boards.position(node) == "normal", *labels)
+    if element.electrically_locked:
+        yield _either(CREW, call, switch.sealed, "Break seal/break_seal", "Reset seal/reset_seal")

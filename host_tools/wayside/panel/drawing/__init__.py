@@ -1,0 +1,1 @@
+"""Draws a layout as SVG. The page and the exported file use the same drawing."""

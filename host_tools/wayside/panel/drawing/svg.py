@@ -1,0 +1,115 @@
+"""Building SVG as a tree, so that a name can only ever be text."""
+
+import re
+import textwrap
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from wayside.panel.layout.parts import Point
+from wayside.plan.elements import Switch
+from wayside.plan.graph import Node
+
+NAME_SIZE = 12
+CAPTION_SIZE = 10
+CAPTION_LEADING = 11
+LONGEST_NAME = 24
+NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+class Look(NamedTuple):
+    """How one marked element appears at present."""
+
+    style: str
+    """Words for the style sheet, such as "occupied"."""
+    label: str = ""
+    """What a screen reader says."""
+    caption: tuple[str, ...] = ()
+
+
+def key_of(node: Node) -> str:
+    """What the page and the server call a thing."""
+    return f"{'switch' if isinstance(node.element, Switch) else node.element.word} {node.end_name}"
+
+
+def add(parent: Element, tag: str, style: str = "", **attributes: str | float) -> Element:
+    values = {"class": style} if style else {}
+    for name, value in attributes.items():
+        values[name.replace("_", "-")] = value if isinstance(value, str) else number(value)
+    return SubElement(parent, tag, values)
+
+
+def number(value: float) -> str:
+    return f"{value:.1f}".removesuffix(".0")
+
+
+def at(x: float, y: float) -> str:
+    return f"translate({number(x)} {number(y)})"
+
+
+def path(lines: Iterable[Iterable[Point]]) -> str:
+    return "".join("M" + "L".join(f"{number(x)} {number(y)}" for x, y in line) for line in lines)
+
+
+def shortened(name: str) -> str:
+    return name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1] + "…"
+
+
+def width(words: str, size: float = NAME_SIZE) -> float:
+    """No less than the width of the words in any common font."""
+
+    def letter(character: str) -> float:
+        if not character.isascii() or character in "MWmw@%&#<>=+~^":
+            return 1.1
+        return 0.45 if character in " iljtf.,:;'!-|" else 0.8 if character.isupper() else 0.7
+
+    return size * sum(map(letter, shortened(words)))
+
+
+def write(parent: Element, words: str, style: str, x: float, y: float) -> None:
+    add(parent, "text", style, x=x, y=y).text = shortened(words)
+
+
+def wrapped(words: str) -> tuple[str, ...]:
+    return tuple(textwrap.wrap(words, 10, max_lines=3, placeholder="…", break_long_words=False))
+
+
+def add_caption(parent: Element, x: float, y: float, lines: int = 1) -> None:
+    """Room for the words that a Look supplies."""
+    caption = add(parent, "text", "caption")
+    for line in range(lines):
+        add(caption, "tspan", x=x, y=y + line * CAPTION_LEADING)
+
+
+def add_thing(parent: Element, key: str, style: str, x: float, y: float) -> Element:
+    """Something that can be clicked, and that changes its look."""
+    return add(
+        parent,
+        "g",
+        f"thing {style}",
+        transform=at(x, y),
+        data_mark=key,
+        data_thing=key,
+        role="button",
+        tabindex="0",
+        aria_label=key,
+    )
+
+
+def add_halo(thing: Element, left: float, top: float, right: float, bottom: float) -> None:
+    """The area that takes a click, and that lights up when the thing is chosen or to blame."""
+    add(thing, "rect", "halo", x=left, y=top, width=right - left, height=bottom - top, rx=7)
+
+
+def paint(root: Element, looks: Mapping[str, Look]) -> None:
+    for element in root.iterfind(".//*[@data-mark]"):
+        if look := looks.get(element.attrib["data-mark"]):
+            element.set("data-look", look.style)
+            if look.label:
+                element.set("aria-label", look.label)
+            for line, words in zip(element.iter("tspan"), look.caption, strict=False):
+                line.text = f"{words} "
+
+
+def markup(root: Element) -> str:
+    return NOT_IN_XML.sub("\ufffd", tostring(root, encoding="unicode"))

@@ -1,0 +1,91 @@
+"""The card that describes whatever is chosen on the diagram."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from wayside.panel.actions import Action
+from wayside.panel.drawing.svg import Look, key_of
+from wayside.panel.looks import countdown, read_signal
+from wayside.panel.railroads.boards import Boards
+from wayside.panel.railroads.emulated import Emulated
+from wayside.plan.elements import Signal, Switch
+from wayside.plan.graph import Node
+from wayside.plan.model import Plan
+from wayside.program.explain import why_signal
+
+Card = dict[str, Any]
+
+
+def keys_for(plan: Plan, things: Iterable[str]) -> list[str]:
+    """What to light on the diagram for the things that an explanation names."""
+    keys = []
+    for thing in things:
+        keys += map(key_of, plan.graph.nodes.get(thing, ()))
+        if thing not in plan.graph.nodes and thing in plan.locations:
+            keys.append(f"location {thing}")
+    return keys
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:].rstrip(".") + "."
+
+
+def describe(
+    boards: Boards, key: str, node: Node | None, look: Look, actions: list[Action]
+) -> Card:
+    name = node.name if node else key.partition(" ")[2]
+    after_name = look.label.index(name, look.label.index(" ")) + len(name)
+    rest_of_title, _, state = look.label[after_name:].partition(": ")
+    meanings = boards.compiled.logic.meanings
+    groups: dict[str, list[str]] = {}
+    for action in actions:
+        groups.setdefault(action.group, []).append(action.label)
+    card: Card = {
+        "key": key,
+        "title": look.label[:after_name] + rest_of_title,
+        "state": state,
+        "about": _about(boards, node) if node else boards.compiled.wirings[name].board.title,
+        "facts": [],
+        "causes": [],
+        "groups": list(groups.items()),
+        "pins": [] if node else boards.pins(name),
+        "can_cut": isinstance(boards, Emulated),
+    }
+    if node and isinstance(node.element, Signal):
+        _, aspect = read_signal(boards, name)
+        if aspect:
+            rule = f"Rule {aspect.rule}" if aspect.rule else "Indication"
+            card["facts"].append((rule, aspect.indication))
+        elif boards.heads(name):
+            card["facts"].append(
+                ("Indication", "Obey it as the most restrictive that it can show.")
+            )
+        why = why_signal(boards.compiled, name, boards.read)
+        card["facts"].append(("Why", sentence(why.sentence)))
+        card["causes"] = [cause for cause in keys_for(boards.plan, why.things) if cause != key]
+    waits = {
+        sentence(meanings[bit].when_false): countdown(left)
+        for bit, left in boards.timers().items()
+        if node and bit in meanings and meanings[bit].thing == name and not _is_moot(boards, node)
+    }
+    card["facts"] += [(left, text) for text, left in waits.items()]
+    return card
+
+
+def _is_moot(boards: Boards, node: Node) -> bool:
+    """A lock's timer runs on after a quick release, and a circuit's after it shows clear."""
+    if isinstance(node.element, Switch):
+        return bool(boards.indication(node.name, "unlocked")) and boards.position(node) == "normal"
+    return bool(boards.indication(node.name, "clear"))
+
+
+def _about(boards: Boards, node: Node) -> str:
+    element, words = node.element, []
+    if isinstance(element, Signal):
+        words = [f"{element.role} signal, facing {element.facing}"]
+    elif isinstance(element, Switch):
+        words = [
+            f"{element.kind} {element.word}",
+            *([f"{element.lock} lock"] if element.lock else []),
+        ]
+    return " · ".join([*words, f"track {node.track}", f"wired to {element.at}"])

@@ -1,0 +1,1 @@
+"""Decides where everything goes on the diagram, from the track graph alone."""

@@ -1,0 +1,1 @@
+"""What the panel can be connected to: emulated boards, or real ones."""

@@ -1,0 +1,160 @@
+"""A railroad's boards, as the panel reads them. Nothing here decides anything."""
+
+from abc import ABC, abstractmethod
+from collections import deque
+from typing import NamedTuple
+
+from wayside.compiler import Compiled
+from wayside.plan.graph import Node
+from wayside.program.expressions import Contact
+from wayside.rulebooks.model import COLOURS, DARK, FLASHING, HEAD_PREFIXES
+
+LOG_LENGTH = 500
+
+
+class Entry(NamedTuple):
+    """A line of the event log."""
+
+    number: int
+    time: str
+    kind: str
+    text: str
+
+
+class PinState(NamedTuple):
+    pin: str
+    function: str
+    state: str
+    cut: bool = False
+
+
+class Boards(ABC):
+    """Whatever cannot be known, because a board is off or silent, is None."""
+
+    def __init__(self, compiled: Compiled) -> None:
+        self.compiled = compiled
+        self.plan = compiled.plan
+        self.log: deque[Entry] = deque(maxlen=LOG_LENGTH)
+        programs = compiled.programs.items()
+        self._indications = {
+            (shown.thing, shown.state): (at, shown.bit)
+            for at, program in programs
+            for shown in program.indications
+        }
+        self._inputs = {i.function: (at, i) for at, program in programs for i in program.inputs}
+        self._outputs = {o.function: (at, o) for at, program in programs for o in program.outputs}
+        self.controls: dict[str, dict[str, str]] = {}
+        """Each thing's verbs, and the location that takes each."""
+        for at, program in programs:
+            for control in program.controls:
+                self.controls.setdefault(control.thing, {})[control.verb] = at
+
+    @abstractmethod
+    def read(self, location: str, bit: str) -> bool | None: ...
+
+    @abstractmethod
+    def trouble(self, location: str) -> str | None:
+        """Why nothing is known of a board, if so."""
+
+    @abstractmethod
+    def timers(self) -> dict[str, float]:
+        """The seconds left on each running timer, by its bit."""
+
+    @abstractmethod
+    def control(self, thing: str, verb: str) -> None: ...
+
+    @abstractmethod
+    def clock(self) -> str: ...
+
+    @abstractmethod
+    def start(self) -> None:
+        """Called once the railroad that this one replaces has been closed."""
+
+    @abstractmethod
+    def refresh(self) -> None:
+        """Take in the boards' latest word, and log their alarms."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def note(self, kind: str, text: str) -> None:
+        self.log.append(Entry(self.log[-1].number + 1 if self.log else 0, self.clock(), kind, text))
+
+    def indication(self, thing: str, state: str, absent: bool = False) -> bool | None:
+        place = self._indications.get((thing, state))
+        return self.read(*place) if place else absent
+
+    def grounded(self, function: str) -> bool | None:
+        """An input as its board reads it."""
+        if function not in self._inputs:
+            return None
+        at, contact = self._inputs[function]
+        grounded = self.read(at, contact.grounded)
+        return grounded if grounded or self.read(at, contact.open) else None
+
+    def detects_train(self, circuit: str) -> bool | None:
+        clear = self.grounded(f"{circuit}.clear")
+        return self.grounded(f"{circuit}.occupied") if clear is None else not clear
+
+    def has_input(self, function: str) -> bool:
+        return function in self._inputs
+
+    def has_output(self, function: str) -> bool:
+        return function in self._outputs
+
+    def output(self, function: str) -> bool:
+        if function not in self._outputs:
+            return False
+        at, output = self._outputs[function]
+        return self._conducts(at, output.on)
+
+    def heads(self, signal: str) -> tuple[str, ...] | None:
+        """Each head from the top down, in the rulebook's words."""
+        at = self.plan.signals[signal].at
+        if self.trouble(at):
+            return None
+        heads = []
+        count = self.plan.rulebook.masts[self.compiled.logic.masts[signal]].heads
+        for prefix in HEAD_PREFIXES[:count]:
+            lit = [colour for colour in COLOURS if self.output(f"{signal}.{prefix}{colour}")]
+            flasher = self._outputs[f"{signal}.{prefix}{lit[0]}"][1].flashing if lit else None
+            flashing = flasher is not None and self._conducts(at, flasher)
+            heads.append(FLASHING * flashing + ("+".join(lit) or DARK))
+        return tuple(heads)
+
+    def position(self, end: Node) -> str:
+        """Of one end of a switch: "normal", "reverse", "open" or "unknown"."""
+        normal = self.grounded(f"{end.end_name}.normal")
+        reverse = self.grounded(f"{end.end_name}.reverse")
+        if normal is None or (normal and reverse):
+            return "unknown"
+        return "normal" if normal else "reverse" if reverse else "open"
+
+    def gates(self, road: str) -> str:
+        return "up" if self.output(f"{road}.gates") else "down"
+
+    def silent_peers(self, location: str) -> list[str]:
+        exchanges = self.compiled.programs[location].exchanges
+        return [each.peer for each in exchanges if not self.read(location, each.live)]
+
+    def alarms(self, location: str) -> list[str]:
+        alarms = self.compiled.programs[location].alarms
+        return [alarm.text for alarm in alarms if self.read(location, alarm.bit)]
+
+    def pins(self, location: str) -> list[PinState]:
+        states = []
+        for function, lead in self.compiled.wirings[location].leads.items():
+            if self.trouble(location):
+                state = "unknown"
+            elif lead.kind == "input":
+                state = {True: "grounded", False: "open", None: "unknown"}[self.grounded(function)]
+            elif self.has_output(function):
+                state = "on" if self.output(function) else "off"
+            else:
+                state = "driven"
+            if lead.pin:
+                states.append(PinState(lead.pin.name, function, state))
+        return states
+
+    def _conducts(self, location: str, contact: Contact) -> bool:
+        return self.read(location, contact.bit) is contact.front

@@ -1,0 +1,146 @@
+"""Real boards, over USB or through the broker. The panel is then the dispatcher's machine."""
+
+import time
+from collections.abc import Sequence
+from queue import Empty, SimpleQueue
+from threading import Event, Thread
+from typing import NamedTuple
+
+from wayside.compiler import Compiled
+from wayside.deploy.live import LiveBoard
+from wayside.errors import WaysideError
+from wayside.panel.railroads.boards import Boards
+from wayside.remote import Office
+
+STALE_S = 2.0
+POLL_S = 0.15
+RETRY_S = 1.0
+
+
+class Report(NamedTuple):
+    bits: dict[str, bool]
+    timers: dict[str, int]
+    asked_at: float
+
+
+class Cable:
+    """One board's USB port. It has a thread of its own, as a port that is pulled out blocks."""
+
+    def __init__(self, compiled: Compiled, device: str) -> None:
+        self.location: str | None = None
+        self.report: Report | None = None
+        self.problem: str | None = None
+        self.events: SimpleQueue[tuple[str, str]] = SimpleQueue()
+        self.tried = Event()
+        self._compiled, self._device = compiled, device
+        self._controls: SimpleQueue[tuple[str, str, float]] = SimpleQueue()
+        self._closing = Event()
+        self._thread = Thread(target=self._keep_connected, daemon=True)
+        self._thread.start()
+
+    def send(self, thing: str, verb: str) -> None:
+        self._controls.put((thing, verb, time.monotonic()))
+
+    def close(self) -> None:
+        self._closing.set()
+        self._thread.join()
+
+    def _keep_connected(self) -> None:
+        while not self._closing.is_set():
+            try:
+                with LiveBoard.open(self._compiled, self._device) as board:
+                    self.location = board.location
+                    while not self._closing.is_set():
+                        self._exchange(board)
+            except WaysideError as error:
+                self.report, self.problem = None, str(error)
+                self.tried.set()
+                self._closing.wait(RETRY_S)
+
+    def _exchange(self, board: LiveBoard) -> None:
+        asked_at = time.monotonic()
+        snapshot = board.poll()
+        self.report = None if snapshot.testing else Report(snapshot.bits, snapshot.timers, asked_at)
+        self.problem = "it is in its guided test" if snapshot.testing else None
+        self.tried.set()
+        try:
+            thing, verb, sent_at = self._controls.get(timeout=POLL_S)
+        except Empty:
+            return
+        # A control that has waited out a pulled cable is no longer what the operator wants.
+        if time.monotonic() - sent_at > STALE_S or not board.control(thing, verb):
+            self.events.put(("refusal", f"{board.location} did not take the control for {thing}"))
+
+
+class Real(Boards):
+    def __init__(self, compiled: Compiled, devices: Sequence[str], broker: bool) -> None:
+        super().__init__(compiled)
+        self._devices = devices
+        self._office = Office(compiled) if broker else None
+        self._cables: list[Cable] = []
+        self._reports: dict[str, Report] = {}
+        self._raised: set[tuple[str, str]] = set()
+
+    def start(self) -> None:
+        self._cables = [Cable(self.compiled, device) for device in self._devices]
+
+    def wait_for_devices(self) -> None:
+        """Raises unless every device holds a board of this plan."""
+        for cable in self._cables:
+            cable.tried.wait()
+            if cable.location is None:
+                raise WaysideError(cable.problem)
+
+    def close(self) -> None:
+        for cable in self._cables:
+            cable.close()
+        if self._office:
+            self._office.close()
+
+    def refresh(self) -> None:
+        now = time.monotonic()
+        self._reports = {}
+        for location in self.plan.locations:
+            if self._office and (state := self._office.latest(location)):
+                self._reports[location] = Report(state.bits, {}, now - state.age_s)
+        for cable in self._cables:
+            report = cable.report
+            if cable.location and report and now - report.asked_at < STALE_S:
+                self._reports[cable.location] = report
+            while not cable.events.empty():
+                self.note(*cable.events.get())
+        raised = {(location, text) for location in self._reports for text in self.alarms(location)}
+        for location, text in sorted(raised - self._raised):
+            self.note("alarm", f"{location}: {text}")
+        self._raised = raised
+
+    def clock(self) -> str:
+        return time.strftime("%H:%M:%S")
+
+    def read(self, location: str, bit: str) -> bool | None:
+        return self._reports[location].bits[bit] if location in self._reports else None
+
+    def trouble(self, location: str) -> str | None:
+        if location in self._reports:
+            return None
+        if cable := self._cable(location):
+            return f"stale: {cable.problem or 'it does not answer'}"
+        if self._office:
+            return f"stale: {self._office.problem(location) or 'it does not answer'}"
+        unplaced = [cable.problem for cable in self._cables if cable.problem and not cable.location]
+        return f"no data: {unplaced[0] if unplaced else 'no --device leads to it'}"
+
+    def timers(self) -> dict[str, float]:
+        reports = self._reports.values()
+        return {bit: left / 1000 for report in reports for bit, left in report.timers.items()}
+
+    def control(self, thing: str, verb: str) -> None:
+        location = self.controls[thing][verb]
+        cable = self._cable(location)
+        if cable and cable.report and location in self._reports:
+            cable.send(thing, verb)
+        elif not (self._office and self._office.control(location, thing, verb)):
+            raise WaysideError(f"Nothing was sent, because {location} is not being heard.")
+
+    def _cable(self, location: str) -> Cable | None:
+        return next((cable for cable in self._cables if cable.location == location), None)

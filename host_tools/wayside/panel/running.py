@@ -1,0 +1,92 @@
+"""Keeps a panel going: its clock, and the reloading of its plan."""
+
+import asyncio
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from wayside.compiler import Compiled, compile_plan
+from wayside.errors import PlanError, WaysideError
+from wayside.panel.desk import Desk
+from wayside.panel.railroads.boards import Boards
+
+TICK_S = 0.1
+LONGEST_STEP_S = 1.0
+WATCH_S = 0.2
+
+Stamps = dict[Path, tuple[int, int, int] | None]
+
+
+class Panel:
+    def __init__(self, plan: Path, connect: Callable[[Compiled], Boards]) -> None:
+        self._plan, self._connect = plan, connect
+        self._stamps = _stamps([plan])
+        self.desk = self._load()
+        self.desk.boards.start()
+        self.problems: list[str] = []
+        """What is wrong with the plan as last saved, while the last good one stays up."""
+        self.listeners: set[asyncio.Event] = set()
+
+    def announce(self) -> None:
+        for listener in self.listeners:
+            listener.set()
+
+    async def keep_time(self) -> None:
+        due = time.monotonic()
+        while True:
+            # A computer that cannot keep up runs the railroad slower, and still answers clicks.
+            due = max(due + TICK_S, time.monotonic())
+            desk = self.desk
+            seconds = round(desk.speed * TICK_S, 3)
+            while seconds > 0 and desk.emulated and not desk.paused and desk is self.desk:
+                desk.emulated.advance(min(seconds, LONGEST_STEP_S))
+                desk.look_again()
+                seconds = seconds - LONGEST_STEP_S if time.monotonic() < due else 0
+                await asyncio.sleep(0.001)
+            if not desk.emulated:
+                desk.look_again()
+            self.announce()
+            await asyncio.sleep(max(due - time.monotonic(), 0.005))
+
+    async def watch_plan(self) -> None:
+        while True:
+            await asyncio.sleep(WATCH_S)
+            if _stamps(self._stamps) != self._stamps:
+                # An editor may save in more than one write.
+                await asyncio.sleep(WATCH_S / 2)
+                await self.reload()
+
+    async def reload(self) -> None:
+        """Start the railroad afresh from the plan as it is saved now."""
+        self._stamps = _stamps(self._stamps)
+        try:
+            fresh = await asyncio.to_thread(self._load)
+        except (WaysideError, OSError) as error:
+            self.problems = str(error).splitlines()
+            if isinstance(error, PlanError):
+                self._also_watch(Path(problem.file) for problem in error.problems)
+        else:
+            old, self.desk, self.problems = self.desk, fresh, []
+            fresh.paused, fresh.speed = old.paused, old.speed
+            await asyncio.to_thread(old.boards.close)
+            fresh.boards.start()
+        self.announce()
+
+    def _load(self) -> Desk:
+        compiled = compile_plan(self._plan)
+        self._also_watch([compiled.plan.rulebook_path])
+        return Desk(self._connect(compiled))
+
+    def _also_watch(self, files: Iterable[Path]) -> None:
+        self._stamps = _stamps(files) | self._stamps
+
+
+def _stamps(files: Iterable[Path]) -> Stamps:
+    stamps: Stamps = {}
+    for file in files:
+        try:
+            status = file.stat()
+            stamps[file] = status.st_mtime_ns, status.st_size, status.st_ino
+        except OSError:
+            stamps[file] = None
+    return stamps
