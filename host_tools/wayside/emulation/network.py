@@ -6,7 +6,6 @@ from itertools import count
 from random import Random
 
 from wayside.emulation.board import Board
-
 from wayside.emulation.network_broker import Broker
 from wayside.emulation.network_cables import lay_cables
 from wayside.emulation.network_faults import Conditions, LinkFaults

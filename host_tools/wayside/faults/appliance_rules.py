@@ -1,0 +1,101 @@
+"""What locks, wait lamps, switch motors and road crossings may do."""
+
+from collections.abc import Iterator
+
+from wayside.faults.meters import Meter
+from wayside.faults.rules import Breach, Inspector
+from wayside.plan.elements import Road, Switch
+
+
+class ApplianceRules:
+    def __init__(self, inspector: Inspector) -> None:
+        self._see, self._plan = inspector, inspector.plan
+        self._earned: set[str] = set()
+        """The coils that came on rightly, and may stay on until their switch is put back."""
+
+    def lock(self, switch: Switch) -> Iterator[Breach]:
+        """A lock releases only after its time, or for a train on its releasing circuit."""
+        see, waits = self._see, self._plan.rulebook.waits
+        padlock = see.found(f"{switch.name}.padlock", False)
+        wait = waits.electric_lock if switch.release_time is None else switch.release_time
+        circuit = see.meters.levels.get(f"{switch.release_circuit}.clear")
+        if padlock and circuit and (not see.read(circuit) or self._lately(circuit, padlock)):
+            wait = 0
+        opened = self._openings(switch)
+        if opened or switch.lock == "automatic":
+            wait = 0
+        yield from self._waited(switch, "unlock", [padlock, *opened], wait)
+
+    def _lately(self, circuit: Meter[bool], padlock: Meter[bool]) -> bool:
+        return self._see.known_by(circuit, padlock.location) >= padlock.steady_since
+
+    def wait_lamp(self, switch: Switch) -> Iterator[Breach]:
+        """Rule 513: the lamp lights only once the switch or its bolt has stood open long enough."""
+        waits, settings = self._plan.rulebook.waits, self._plan.settings
+        wait = waits.hand_switch if settings.hand_switch_wait is None else settings.hand_switch_wait
+        bolt = self._see.found(f"{switch.name}.bolt", False)
+        if switch.lock == "bolt":
+            wait = waits.bolt_lock
+        yield from self._waited(switch, "wait_over", [bolt, *self._openings(switch)], wait)
+
+    def _openings(self, switch: Switch) -> list[Meter[bool] | None]:
+        ends = self._plan.graph.nodes[switch.name]
+        found = [self._see.found(f"{end.end_name}.normal", False) for end in ends]
+        found += [self._see.found(f"{end.end_name}.reverse", True) for end in ends]
+        found.append(self._see.found(f"{switch.name}.derailing", False))
+        return [meter for meter in found if meter]
+
+    def _waited(
+        self, switch: Switch, word: str, causes: list[Meter[bool] | None], wait: int
+    ) -> Iterator[Breach]:
+        name, see = f"{switch.name}.{word}", self._see
+        coil, standing = see.found(name, True), [cause for cause in causes if cause]
+        if not standing:
+            if coil:
+                contacts = [
+                    meter
+                    for function, meter in see.meters.levels.items()
+                    if function.startswith(f"{switch.name}.") and meter is not coil
+                ]
+                put_back = max(see.known_by(meter, coil.location) for meter in contacts)
+                yield Breach(put_back, name, f"{name} is on with the switch put back")
+            else:
+                self._earned.discard(name)
+        elif coil and name not in self._earned and not see.read(see.meters.beyond_reach[name]):
+            waited = coil.since - min(cause.steady_since for cause in standing)
+            if waited < wait / self._plan.settings.fast_clock and wait:
+                yield Breach(0, name, f"{name} came on after only {waited / 1000:g} s")
+            else:
+                self._earned.add(name)
+
+    def motor(self, switch: Switch) -> Iterator[Breach]:
+        """Points that are lying one way never start for the other under a train."""
+        see = self._see
+        for to, lying in ("normal", "reverse"), ("reverse", "normal"):
+            name = f"{switch.name}.motor_{to}"
+            motor = see.found(name, True)
+            if not motor or see.read(chip := see.meters.beyond_reach[name]):
+                continue
+            for end in self._plan.graph.nodes[switch.name]:
+                if not (end.circuit and see.found(f"{end.end_name}.{lying}", True)):
+                    continue
+                for meter, text in see.occupied(end.circuit):
+                    started = motor.since > max(see.known_by(meter, motor.location), chip.since)
+                    if started:
+                        yield Breach(0, name, f"{name} started while {text}")
+
+    def road(self, road: Road) -> Iterator[Breach]:
+        """With a train on the island, the flashers work and the gates are not held up."""
+        see, name = self._see, road.name
+        gates = see.found(f"{name}.gates", True)
+        left, right = see.found(f"{name}.left", False), see.found(f"{name}.right", False)
+        wrong = [(gates, "gates", "has its gates up")] if gates else []
+        if left and right and see.read(power := see.meters.powered[left.location]):
+            lamps = (f"{name}.left", f"{name}.right")
+            if not any(see.read(see.meters.beyond_reach[lamp]) for lamp in lamps):
+                wrong.append((power, "left", "gives no warning"))
+        for coil, word, what in wrong:
+            for island in self._plan.graph.nodes[name]:
+                for meter, text in see.occupied(island.circuit) if island.circuit else ():
+                    deadline = see.known_by(meter, coil.location)
+                    yield Breach(deadline, f"{name}.{word}", f"road {name} {what} while {text}")

@@ -1,0 +1,137 @@
+"""What the pins say, and since when. The watcher knows nothing else about a board."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Generic, TypeVar
+
+from wayside.emulation.board import Board
+from wayside.emulation.pins import Pin
+from wayside.harness.railroad import Railroad
+from wayside.program.wiring_model import Lead
+from wayside.rulebooks.model import DARK, Aspect
+
+Value = TypeVar("Value")
+
+SPIKE_MS = 10
+REWRITE_MS = 250
+"""How long a chip that has been reset or mended may take to be put right."""
+BUS_CHIPS = ("mcp23017", "pca9685")
+PERMISSIVE = ("clear", "normal", "padlock", "sealed", "bolt", "derailing", "closed", "track_power")
+COILS = ("unlock", "wait_over", "motor_normal", "motor_reverse", "left", "right", "gates")
+
+
+@dataclass(eq=False)
+class Meter(Generic[Value]):
+    location: str
+    value: Value
+    since: int
+    steady_since: int = 0
+    """As `since`, but overlooking spikes that a board would filter out."""
+    readers: set[int] = field(default_factory=set)
+    _steady_before: int = 0
+
+    def move(self, value: Value, now: int) -> None:
+        spike = now - self.since <= SPIKE_MS
+        before, self._steady_before = self._steady_before, self.steady_since
+        self.steady_since = before if spike else now
+        self.value, self.since = value, now
+
+
+class Meters:
+    """A meter on every contact, coil and signal. `moving` is told the readers of one about to move."""
+
+    def __init__(self, railroad: Railroad, moving: Callable[[Iterable[int]], None]) -> None:
+        self._railroad, self._network, self._moving = railroad, railroad.network, moving
+        self.levels: dict[str, Meter[bool]] = {}
+        """Each input under both its names, and each coil."""
+        self.aspects: dict[str, Meter[Aspect | None]] = {}
+        """What a crew would obey, or None for a signal that is dark."""
+        self.beyond_reach: dict[str, Meter[bool]] = {}
+        """For each signal or coil on a chip: the chip has failed, or is being put right."""
+        self.silent: dict[str, Meter[bool]] = {}
+        """For each signal on a bus chip: the chip does not answer, and its board can tell."""
+        self.powered: dict[str, Meter[bool]] = {}
+        self.deceived: set[Pin] = set()
+        """Inputs whose wire has given a permission that the field did not."""
+        self._changes: dict[str, int] = {}
+        self._coils: dict[str, list[str]] = {}
+        self._on_chips: dict[str, dict[str, set[str]]] = {}
+        self._upset_until: dict[tuple[str, str], int] = {}
+        self._failed: set[tuple[str, str]] = set()
+        for location, board in self._network.boards.items():
+            self._attach(location, board)
+
+    def _attach(self, location: str, board: Board) -> None:
+        now = self._network.now
+        self.powered[location] = Meter(location, board.powered, now)
+        self._changes[location] = -1
+        coils = self._coils[location] = []
+        on_chips = self._on_chips[location] = {}
+        for name, lead in board.wiring.leads.items():
+            if lead.pin and lead.kind == "input":
+                pin = board.pin(name)
+                for each in filter(None, (name, lead.alternative)):
+                    self.levels[each] = Meter(location, _grounded(pin) == (each == name), now)
+                pin.listeners.append(partial(self._read_input, lead, pin))
+            elif lead.pin and name.rpartition(".")[2] in COILS:
+                coils.append(name)
+                self.levels[name] = Meter(location, False, now)
+                on_chips[name] = {lead.pin.device} - {""}
+        for signal in board.wiring.heads:
+            self.aspects[signal] = Meter(location, None, now)
+            self.silent[signal] = Meter(location, False, now)
+            on_chips[signal] = set(board.wiring.devices_of(signal))
+        for name in on_chips:
+            self.beyond_reach[name] = Meter(location, False, now)
+
+    def _set(self, meter: Meter[Value], value: Value) -> None:
+        if meter.value is not value:
+            self._moving(meter.readers)
+            meter.move(value, self._network.now)
+
+    def _read_input(self, lead: Lead, pin: Pin) -> None:
+        grounded = _grounded(pin)
+        for name in filter(None, (lead.name, lead.alternative)):
+            value = grounded == (name == lead.name)
+            self._set(self.levels[name], value)
+            if value and grounded != (pin.field == 0) and name.rpartition(".")[2] in PERMISSIVE:
+                self.deceived.add(pin)
+
+    def read_outputs(self) -> None:
+        for location, board in self._network.boards.items():
+            if board.changes == self._changes[location]:
+                continue
+            self._changes[location] = board.changes
+            self._set(self.powered[location], board.powered)
+            for coil in self._coils[location]:
+                self._set(self.levels[coil], board.output(coil))
+            for name in board.wiring.heads:
+                self._set(self.aspects[name], self._reading(name))
+
+    def _reading(self, name: str) -> Aspect | None:
+        signal = self._railroad.signal(name)
+        return None if set(signal.heads) == {DARK} else signal.reading
+
+    def read_chips(self, location: str, reset: str = "") -> None:
+        """Call it after doing anything to a chip. A reset leaves no trace, so it must be named."""
+        board, now = self._network.boards[location], self._network.now
+        for name, twin in board.twins.items():
+            chip = location, name
+            failed = twin.powered and not twin.working
+            if name == reset or (chip in self._failed and not failed):
+                self._upset_until[chip] = now + REWRITE_MS
+                self._network.call_at(now + REWRITE_MS, partial(self.read_chips, location))
+            (self._failed.add if failed else self._failed.discard)(chip)
+        for name, chips in self._on_chips[location].items():
+            down = [chip for chip in chips if (location, chip) in self._failed]
+            upset = any(now < self._upset_until.get((location, chip), 0) for chip in chips)
+            self._set(self.beyond_reach[name], bool(down) or upset)
+            if name in self.silent:
+                on_a_bus = any(board.wiring.devices[chip].chip in BUS_CHIPS for chip in down)
+                self._set(self.silent[name], on_a_bus)
+        self._changes[location] = -1
+
+
+def _grounded(pin: Pin) -> bool:
+    return pin.sense() == 0 if pin.is_stuck else pin.field == 0 and not pin.is_cut

@@ -1,0 +1,57 @@
+"""The form of a safety rule.
+
+A rule yields each thing that is wrong at present, with the time by which it must have ended. That
+time runs from when the danger arose, so even a glimpse of green over a standing train is caught.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, TypeVar
+
+from wayside.faults.meters import Meter, Meters
+from wayside.plan.model import Plan
+
+ON_ONE_BOARD_MS = 50
+
+Value = TypeVar("Value")
+
+
+class Breach(NamedTuple):
+    deadline: int
+    output: str
+    """The signal or coil that is wrong."""
+    text: str
+
+
+Rule = Callable[[], Iterator[Breach]]
+
+
+class Inspector:
+    """Reads meters for a rule, which is then judged again whenever one of them moves."""
+
+    def __init__(self, plan: Plan, meters: Meters) -> None:
+        self.plan, self.meters = plan, meters
+        self.rule = 0
+        self.without_program: set[str] = set()
+
+    def read(self, meter: Meter[Value]) -> Value:
+        meter.readers.add(self.rule)
+        return meter.value
+
+    def found(self, function: str, value: bool) -> Meter[bool] | None:
+        """The meter, if the function is wired and reads so."""
+        meter = self.meters.levels.get(function)
+        return meter if meter and self.read(meter) == value else None
+
+    def known_by(self, meter: Meter[Value], at: str) -> int:
+        """When a board must have acted on a reading, however bad its links are."""
+        crossing = 0 if meter.location == at else self.plan.settings.link_timeout
+        return meter.since + ON_ONE_BOARD_MS + crossing
+
+    def occupied(self, circuit: str) -> Iterator[tuple[Meter[bool], str]]:
+        if meter := self.found(f"{circuit}.clear", False):
+            yield meter, f"{circuit} is occupied"
+        element = self.plan.circuits[circuit]
+        district = element.track_power if isinstance(element.track_power, str) else element.at
+        power = self.found(f"{district}.track_power", False)
+        if power and element.track_power is not False:
+            yield power, f"{circuit} has no track power"
