@@ -15,7 +15,7 @@ QUIET_KINDS = ("accident", "delay", "alarm")
 def simulate(
     plan: PlanArgument,
     track: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Show only this track and its switches.")
+        str | None, typer.Option(metavar="NAME", help="Keep to this track and its hand switches.")
     ] = None,
     hours: Annotated[
         float | None,

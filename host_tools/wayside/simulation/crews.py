@@ -27,23 +27,15 @@ def next_job(scene: Scene, train: Train) -> Job | None:
         if is_for_the_crew(scene, train, sighting):
             assert sighting.point.switch
             rails = {rail for seen in sightings for rail in (seen.came, seen.going)}
+            ahead = (other for other in scene.others(train) if not other.is_behind(train))
             if (
                 stopping_place(scene, train, sightings) > ARRIVED_FT
                 or sighting.point.switch.name in scene.in_hand
-                or any(not rails.isdisjoint(other.rails) for other in _ahead_of(scene, train))
+                or any(not rails.isdisjoint(other.rails) for other in ahead)
             ):
                 return None
             return Crew(scene, train, sightings).work()
     return None
-
-
-def _ahead_of(scene: Scene, train: Train) -> list[Train]:
-    """The other trains, but for any that has drawn up behind on the same stretch of rail."""
-    return [
-        other
-        for other in scene.others(train)
-        if not (other.rails[-1] is train.rails[-1] and other.head < train.head)
-    ]
 
 
 class Crew:
@@ -55,6 +47,7 @@ class Crew:
         self._element = point.switch
         self._name = point.switch.name
         self._switch = scene.railroad.switch(self._name)
+        self._end = scene.switch_at(point)
         self._wanted = position_needed(came, point, going)
         self._enters_main = came.is_leg_at(point) or isinstance(point.switch, Crossover)
         facing = (scene.trackwork.signal_facing(seen.point, train.heading) for seen in sightings)
@@ -87,7 +80,7 @@ class Crew:
     def _open(self) -> Job:
         element, switch = self._element, self._switch
         if element.indicator:
-            self._say(f"finds the indicator at {self._name} showing {switch.indicator}")
+            self._say(f"finds the indicator at {self._name} showing {self._end.indicator}")
         if element.powered:
             yield from self._do(
                 lambda: switch.select("hand"), f"puts {self._name}'s selector to Hand"
@@ -119,7 +112,7 @@ class Crew:
                 yield from self._do(switch.break_seal, "breaks the seal on the emergency release")
                 return
             yield GLANCE_S
-        self._scene.log("signal", f"{self._name} unlocks after {lapse(railroad.now - started)}")
+        self._scene.log("signal", f"{self._name} unlocks {self._time_since(started)}")
 
     def _sit_out_the_wait(self, started: float) -> Job:
         railroad = self._scene.railroad
@@ -130,8 +123,8 @@ class Crew:
                 self._say("has waited long enough by the watch, though the wait lamp is dark")
                 return
             yield GLANCE_S
-        waited = lapse(railroad.now - started)
-        self._scene.log("signal", f"The wait lamp at {self._name} lights after {waited} (Rule 513)")
+        waited = self._time_since(started)
+        self._scene.log("signal", f"The wait lamp at {self._name} lights {waited} (Rule 513)")
 
     def _close(self) -> Job:
         element, switch = self._element, self._switch
@@ -160,6 +153,11 @@ class Crew:
         for signal, aspect in zip(guards, before, strict=True):
             if signal.aspect != aspect:
                 scene.log("signal", f"{signal.name} goes from {aspect} to {signal.aspect}")
+
+    def _time_since(self, started: float) -> str:
+        """How long a lamp was still dark: it lit at some time since the last glance."""
+        dark = self._scene.railroad.now - started - GLANCE_S
+        return f"after {lapse(dark)}" if dark >= 1 else "at once"
 
     def _say(self, text: str) -> None:
         self._scene.log("crew", f"{self._train.name}'s crew {text}")

@@ -64,10 +64,9 @@ class Dispatcher:
         return limit.distance < LOOK_AHEAD_FT and not self._is_following(train, orders)
 
     def _is_following(self, train: Train, orders: Orders) -> bool:
-        ahead = set(orders.authority)
+        ahead = {train.rails[-1], *orders.authority}
         return any(
-            not ahead.isdisjoint(other.rails)
-            or (other.rails[0] is train.rails[-1] and other.heading == train.heading)
+            not ahead.isdisjoint(other.rails) and not other.is_behind(train)
             for other in self._scene.others(train)
         )
 
@@ -178,18 +177,10 @@ class Dispatcher:
         assert train.orders
         mine = claims([train.rails[-1], *train.orders.authority], train.heading)
         return any(
-            not mine.isdisjoint(held[other]) and not self._is_behind(other, train)
+            not mine.isdisjoint(held[other]) and not other.is_behind(train)
             for other in held
             if other is not train
         )
-
-    def _is_behind(self, other: Train, train: Train) -> bool:
-        assert other.orders
-        if other.heading != train.heading:
-            return False
-        if other.rails[-1] is train.rails[-1]:
-            return other.head < train.head
-        return train.rails[-1] in other.orders.authority
 
     def _can_finish(self, train: Train, held: dict[Train, set[Claim]]) -> bool:
         orders = train.orders

@@ -24,6 +24,7 @@ SIGHT_FT = 1000.0
 CREEPING = 0.3
 ARRIVED_FT = 5.0
 STOP_AND_PROCEED_S = 5.0
+END_OF_RUN = "at the end of its run"
 
 
 class Target(NamedTuple):
@@ -114,7 +115,7 @@ class Engineman:
         train.held_by = cause.signal if cause.distance < ARRIVED_FT else None
         if train.state != f"stopped {cause.reason}":
             train.state = f"stopped {cause.reason}"
-            if train.velocity > 0:
+            if train.velocity > 0 and cause.reason != END_OF_RUN:
                 self._scene.log("train", f"{train.name} stops {cause.reason}")
         waited = train.standing_s >= STOP_AND_PROCEED_S
         if (
@@ -191,7 +192,7 @@ class Engineman:
     def _end_of_authority(self, train: Train, sighting: Sighting) -> Target:
         if train.orders and train.orders.complete:
             short_by = max(STAND_OFF_FT, train.orders.journey.short_by)
-            reason = "to reverse" if train.orders.journey.then else "at the end of its run"
+            reason = "to reverse" if train.orders.journey.then else END_OF_RUN
             return Target(sighting.distance - short_by, 0.0, reason)
         return Target(sighting.distance - STAND_OFF_FT, 0.0, "to wait for another train")
 
@@ -249,19 +250,14 @@ class Engineman:
             return
         seen = scene.railroad.signal(signal.name)
         aspect = seen.reading
+        passing = f"{signal.name} at {seen.aspect}"
         if aspect.speed != "stop":
-            scene.log(
-                "train",
-                f"{train.name} passes {signal.name} at {seen.aspect}, {train.speed:.0f} mph",
-            )
+            text = f"{train.name} passes {passing}, {train.speed:.0f} mph"
+            scene.log("train", text, routine=aspect.speed == aspect.next == "normal")
         elif train.may_pass == signal.name:
-            scene.log(
-                "train", f"{train.name} passes {signal.name} at {seen.aspect}, at restricted speed"
-            )
+            scene.log("train", f"{train.name} passes {passing}, at restricted speed")
         else:
-            scene.log(
-                "delay", f"{train.name} cannot stop in time for {signal.name} at {seen.aspect}"
-            )
+            scene.log("delay", f"{train.name} cannot stop in time for {passing}")
         train.may_pass = None
         if signal.governs_block or aspect.speed == "stop":
             train.restricted = aspect.speed in ("stop", "restricted")

@@ -16,10 +16,16 @@ class Operator:
         self._scene = scene
         self._railroad = scene.railroad
         self._told: set[tuple[Train, str]] = set()
+        self._held_since: dict[Train, float] = {}
         self._order_signals: dict[str, Train] = {}
 
     def attend(self) -> None:
         """Look at every train once. A control that the field drops is sent again next time."""
+        self._held_since = {
+            train: self._held_since.get(train, self._railroad.now)
+            for train in self._scene.trains
+            if train.held_by and train.orders and any(r.length for r in train.orders.authority)
+        }
         for train in self._scene.trains:
             if train.orders:
                 for signal, route in self._stretches(train):
@@ -80,15 +86,19 @@ class Operator:
             if train.held_by == name:
                 self._send(train, name, "key", f"works the key at {name}", by_crew=True)
         elif "request" not in verbs:
-            if train.held_by == name and train.standing_s > self._scene.patience_s / 2:
+            if train.held_by == name and self._held_s(train) > self._scene.patience_s / 2:
                 self._send(train, name, "release", f"presses the release at {name}", by_crew=True)
         elif not self._railroad.indication(name, "requested"):
             if "consent" in verbs:
                 self._send(train, name, "consent", f"gets the far end's consent to {name}")
-            if diverges and "take_siding" in verbs:
-                self._send(train, name, "take_siding", f"signals Take Siding at {name}")
-            else:
+            if not (diverges and "take_siding" in verbs):
                 self._send(train, name, "request", f"requests {name}")
+            elif train.held_by == name:
+                self._send(train, name, "take_siding", f"waves Take Siding at {name}")
+
+    def _held_s(self, train: Train) -> float:
+        """How long it has stood at a signal, with the right to the track beyond."""
+        return self._railroad.now - self._held_since.get(train, self._railroad.now)
 
     def _is_at_stop(self, signal: str) -> bool:
         return not self._railroad.indication(signal, "proceed")
@@ -100,14 +110,12 @@ class Operator:
             if by_crew:
                 self._scene.log("crew", f"{train.name}'s crew {text}")
             else:
-                self._scene.log("operator", f"The operator {text} for {train.name}")
+                self._scene.log("operator", f"The operator {text} for {train.name}", routine=True)
 
     def _flag_past_a_failed_signal(self, train: Train) -> None:
         """Authorise a train past a signal that will not clear, though no train is in its way."""
         scene, name = self._scene, train.held_by
-        if not name or train.may_pass or train.standing_s < scene.patience_s:
-            return
-        if not (train.orders and train.orders.authority):
+        if not name or train.may_pass or self._held_s(train) < scene.patience_s:
             return
         if any(other.velocity or other.working for other in scene.others(train)):
             return

@@ -66,7 +66,7 @@ class Movement:
                     train.reverse()
                     train.orders = Orders(journey.then)
                     return
-                self._arrive(train, "has been round, and is taken off")
+                self._arrive(train, "has finished its run, and is taken off")
         elif leaving and not (orders and orders.journey.then):
             self._arrive(
                 train, f"is in the clear at {last.spur}" if last.spur else f"leaves by {last.track}"

@@ -31,6 +31,8 @@ class Scene:
         self.timetable = Timetable(self.trackwork)
         self.trains: list[Train] = []
         self.timeline: list[Entry] = []
+        self.logs_routine = True
+        """Whether each request, and each signal passed at line speed, goes into the timeline."""
         self.in_hand: dict[str, Train] = {}
         """The switches that a crew is working, and whose crew it is."""
         self.mph: dict[str, float] = {**USUAL_MPH, **self.plan.rulebook.speeds}  # type: ignore[dict-item]
@@ -48,8 +50,9 @@ class Scene:
             if point.switch
         }
 
-    def log(self, kind: str, text: str) -> None:
-        self.timeline.append(Entry(self.railroad.now, kind, text))
+    def log(self, kind: str, text: str, routine: bool = False) -> None:
+        if self.logs_routine or not routine:
+            self.timeline.append(Entry(self.railroad.now, kind, text))
 
     def switch_at(self, point: Point) -> Switch:
         return self._switches[point]

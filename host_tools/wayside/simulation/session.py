@@ -133,6 +133,7 @@ class Session:
         if not self._has_room(train) or (journey and not self.dispatcher.admit(train)):
             return None
         where = f"in the spur at {entrance.spur}" if entrance.spur else f"on {entrance.track}"
+        where += f" at {segment.circuit}" if segment.circuit else ""
         self._put_on(train, f"{'comes up' if rolling else 'is ready'} {where}")
         if rolling:
             train.velocity = self._engineman.allowed(train, TICK_S)[0]

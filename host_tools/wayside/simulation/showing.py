@@ -25,17 +25,19 @@ class Run(NamedTuple):
 class Act(NamedTuple):
     heading: str
     runs: list[Run]
-    """The trains, each of which comes on as soon as there is room for it."""
+    """A second train comes on only if the two can meet."""
+    brief: bool = False
+    """Only the work at a switch is of interest, and not the run to it."""
 
 
 def show(session: Session, track: str | None = None) -> Iterator[None]:
     """Play every act, or those of one track. It yields as time goes by."""
     for act in Script(session, track).acts():
         session.scene.log("heading", act.heading)
-        waiting = list(act.runs)
-        while waiting or session.busy:
-            if waiting and (session.offer(*waiting[0]) or not session.busy):
-                del waiting[0]
+        session.scene.logs_routine = not act.brief
+        for run in act.runs:
+            session.offer(*run)
+        while session.busy:
             session.step(ROUND_S)
             yield
         session.step(BETWEEN_ACTS_S)
@@ -54,6 +56,7 @@ class Script:
         self._plan = session.scene.plan
         self._timetable = session.scene.timetable
         self._trackwork = session.scene.trackwork
+        self._whole_railroad = track is None
         self._tracks = [track] if track else list(self._plan.tracks)
 
     def acts(self) -> Iterator[Act]:
@@ -61,7 +64,8 @@ class Script:
             yield from self._through_trains(track)
         shown = set()
         for name, switch in self._plan.switches.items():
-            if any(node.track in self._tracks for node in self._plan.graph.nodes[name]):
+            on_track = any(node.track in self._tracks for node in self._plan.graph.nodes[name])
+            if self._whole_railroad or (on_track and switch.kind != "power"):
                 kind = (_describe(switch), switch.indicator, bool(switch.release_circuit))
                 if kind not in shown and (acts := list(self._switch_acts(switch))):
                     shown.add(kind)
@@ -73,10 +77,8 @@ class Script:
             for entrance in self._session.entrances
             if entrance.track == track and (journey := self._session.best_journey(entrance))
         ]
-        if len(runs) == 2:
-            yield Act(f"Track {track}: a train from each end", runs)
-        elif runs:
-            yield Act(f"Track {track}: a train heading {runs[0].entrance.direction}", runs)
+        if runs:
+            yield Act(f"Track {track}", runs)
 
     def _switch_acts(self, switch: Switch) -> Iterator[Act]:
         name, what = switch.name, _describe(switch)
@@ -97,7 +99,7 @@ class Script:
                 if switch.kind == "dual-control":
                     title += " by hand"
                     run = run._replace(journey=replace(run.journey, by_hand=True))
-                yield Act(f"{title}, {what}", [run])
+                yield Act(f"{title}, {what}", [run], brief=switch.kind != "power")
 
     def _run_over(self, step: Step, switch: Switch) -> tuple[float, Run] | None:
         """The cheapest run that takes this leg, and its cost."""
@@ -114,7 +116,40 @@ class Script:
         cost = self._timetable.cost(path, step.heading)
         if switch.release_circuit and all(rail.circuit != switch.release_circuit for rail in path):
             cost += REVERSAL_COST
+        entrance, path = self._start_near(entrance, path, step, length)
+        path = self._end_soon(path, step.heading, length)
         return cost, Run(entrance, Journey(path[-1], set(path)), length)
+
+    def _berths(self, path: list[Segment], heading: int, length: float) -> Iterator[int]:
+        """The places along a path where a train can stand at a block signal, clear of switches."""
+        rail = None
+        for place, segment in enumerate(path):
+            rail = place if segment.length else rail
+            signal = self._trackwork.signal_facing(segment.far(heading), heading)
+            if signal and signal.governs_block and rail is not None:
+                one_way = self._plan.tracks[segment.track].traffic != "both"
+                fits = path[rail].length > length + 2 * STAND_OFF_FT
+                if fits and (one_way or signal.kind != "automatic"):
+                    yield rail
+
+    def _start_near(
+        self, entrance: Entrance, path: list[Segment], step: Step, length: float
+    ) -> tuple[Entrance, list[Segment]]:
+        """Begin at the last signal before a segment, to keep the showing short."""
+        start = max(
+            self._berths(path[: path.index(step.segment)], step.heading, length), default=-1
+        )
+        if start < 0:
+            return entrance, path
+        rail = path[start]
+        near = Entrance(rail.track, entrance.direction, None, Step(rail, step.heading))
+        return near, path[start + 1 :]
+
+    def _end_soon(self, path: list[Segment], heading: int, length: float) -> list[Segment]:
+        """End at the first signal after the last turnout."""
+        last = max(place for place, segment in enumerate(path) if segment.leg_of)
+        berths = (place for place in self._berths(path, heading, length) if place > last)
+        return path[: next(berths, len(path)) + 1]
 
     def _approach(self, step: Step) -> tuple[Entrance, list[Segment]] | None:
         """The best lawful way to a segment. It starts in a spur only if it must."""
@@ -153,7 +188,9 @@ class Script:
         if approach is None or departure is None:
             return None
         entrance, path = approach
-        back = Journey(departure[-1], {*beyond, leg, *leg.onward(heading), *departure})
+        entrance, path = self._start_near(entrance, path, Step(path[-1], 1 - heading), SHORTEST_FT)
+        departure = self._end_soon([leg, *departure], heading, SHORTEST_FT)
+        back = Journey(departure[-1], {*beyond, *leg.onward(heading), *departure})
         short_by = sum(rail.length for rail in beyond) - SHORTEST_FT - 2 * STAND_OFF_FT
         out = Journey(beyond[-1], {*path, *beyond}, short_by, back)
         return REVERSAL_COST, Run(entrance, out, SHORTEST_FT)

@@ -115,6 +115,14 @@ class Train:
         for came, going in pairwise(self.rails):
             yield came, came.far(self.heading), going
 
+    def is_behind(self, other: "Train") -> bool:
+        """Whether it is following another train, within its own authority."""
+        if self.heading != other.heading:
+            return False
+        if self.rails[-1] is other.rails[-1]:
+            return self.head < other.head
+        return bool(self.orders and other.rails[-1] in self.orders.authority)
+
     def draw_up_tail(self) -> None:
         """Forget the segments that its tail has left."""
         under, reach = 1, self.head
