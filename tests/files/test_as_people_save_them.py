@@ -52,6 +52,7 @@ SAVED = {
     "CR": lambda text: text.replace("\n", "\r").encode(),
     "accents apart": lambda text: unicodedata.normalize("NFD", text).encode(),
     "no last line end": lambda text: text.rstrip().encode(),
+    "no-break spaces": lambda text: text.replace(" ", "\u00a0").encode(),
     "tabs": lambda text: text.replace(" = ", "\t=\t").encode(),
     "3 minutes": lambda text: text.replace("3 min", "3 Minutes").encode(),
 }
@@ -139,7 +140,8 @@ def test_speeds():
         "a = [\n{ b = east }, # ! has no quotes\n{ b = 2 },\n{ b = west }, # ! has no quotes\n]",
         "[tracks.east main] # ! name with spaces",
         "[tracks.côte] # ! needs quotes",
-        "a\u00a0= 1 # ! no-break space",
+        "a\u200b = 1 # ! zero width space",
+        "```toml # ! backquotes",
         'a = "books\\mine.toml" # ! backslash',
         "[a]\n[a] # ! declared twice",
         "\na = " + "[" * 5000 + " # ! nested more than 20",
@@ -159,10 +161,11 @@ def test_what_is_not_toml_gets_its_cause(text, tmp_path):
         (b"name = 1\n\x00", "zero byte"),
         (b"name = '\x81'", "Save the file as UTF-8"),
         ('name = "é"\n'.encode() + "# é".encode("cp1252"), "mixes"),
+        ('name = "Тверь"'.encode("cp1251"), "unknown code page"),
         (codecs.BOM_UTF16_LE + b"a", "not utf-16"),
         (b"#" * (LARGEST_FILE + 1), "the limit is 8 MB"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_what_is_not_text_gets_its_cause(data, cause, tmp_path):
     (tmp_path / "plan.toml").write_bytes(data)

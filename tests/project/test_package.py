@@ -1,4 +1,4 @@
-"""The package as pip users get it: built from the source archive, and used away from the checkout."""
+"""The package as pip users get it, built by way of the source archive."""
 
 import os
 import subprocess

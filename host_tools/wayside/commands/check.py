@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from wayside.commands import PlanArgument, warn
+from wayside.errors import Problem, listed
 
 if TYPE_CHECKING:
     from wayside.compiler import Compiled
+    from wayside.plan.elements import Switch
     from wayside.plan.routes import Route
 
 
@@ -16,9 +18,20 @@ def check(plan: PlanArgument) -> None:
 
     compiled = compile_plan(plan)
     print("\n".join(_report(compiled)))
-    warn(compiled.warnings)
-    warnings = len(set(compiled.warnings))
-    print(f"\n{plan} is sound" + (f", with {_count(warnings, 'warning')}." if warnings else "."))
+    warnings = [*compiled.warnings, *_unwired(compiled)]
+    warn(warnings)
+    caveat = f", but {_count(len(warnings), 'warning')}" if warnings else ""
+    print(f"\nNo mistakes in {plan}{caveat}.")
+
+
+def _unwired(compiled: "Compiled") -> Iterator[Problem]:
+    for name, wiring in compiled.wirings.items():
+        if wiring.missing:
+            yield compiled.plan.problem_at(
+                ("locations", name, "pins"),
+                f"location {name} cannot be flashed until there is a pin for "
+                f"{listed(wiring.missing, 'and')}. Run `wayside wire`.",
+            )
 
 
 def _report(compiled: "Compiled") -> Iterator[str]:
@@ -34,17 +47,30 @@ def _report(compiled: "Compiled") -> Iterator[str]:
         yield f"  depends on  {', '.join(depends_on(compiled, name)) or 'its operator alone'}"
     for name, switch in plan.switches.items():
         if switch.lock:
-            yield f"Lock {name}: {switch.lock}"
-            routes = (
-                route for node in plan.graph.nodes[name] for route in compiled.routes.over(node)
-            )
-            signals = dict.fromkeys(f"signal {route.signal.name}" for route in routes)
-            yield f"  drops       {', '.join(signals) or 'no signal'}"
-            yield f"  depends on  {', '.join(depends_on(compiled, name)) or 'its time alone'}"
+            yield from _lock(compiled, switch)
     yield ""
     for name, wiring in compiled.wirings.items():
         functions = _count(sum(lead.pin is not None for lead in wiring.leads.values()), "function")
         yield f"Location {name}: {wiring.board.title}, {functions}"
+
+
+def _lock(compiled: "Compiled", switch: "Switch") -> Iterator[str]:
+    from wayside.program.explain import depends_on
+    from wayside.program.model import Timer
+    from wayside.values import duration_text
+
+    ends = compiled.plan.graph.nodes[switch.name]
+    signals = {route.signal.name: None for end in ends for route in compiled.routes.over(end)}
+    yield f"Lock {switch.name}: {switch.lock}"
+    yield f"  drops       {', '.join(f'signal {name}' for name in signals) or 'no signal'}"
+    wait = "wait over" if switch.lock == "bolt" else "release time"
+    timer = compiled.logic.statements.get(f"{switch.name}.{wait}")
+    if isinstance(timer, Timer):
+        unless = (
+            f", or less for a train on {switch.release_circuit}" if switch.release_circuit else ""
+        )
+        yield f"  waits       {duration_text(timer.milliseconds)}{unless}"
+    yield f"  depends on  {', '.join(depends_on(compiled, switch.name)) or 'its wait alone'}"
 
 
 def _path(route: "Route") -> str:

@@ -1,6 +1,5 @@
 """A TOML file being read: its data, its lines, and every mistake found in it so far."""
 
-import unicodedata
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
@@ -12,7 +11,7 @@ from wayside.errors import PlanError, Problem
 from wayside.files.mistakes import Mistake, describe, shown, unknown_key
 from wayside.files.outline import KeyPath, Outline
 from wayside.files.syntax import parse
-from wayside.files.text import read_text
+from wayside.files.text import read_text, tidied
 from wayside.values import FROM_A_FILE, keywords, parse_name, with_plain_keys
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -24,8 +23,7 @@ class Document:
 
     def __init__(self, path: Path, text: str | None = None) -> None:
         self.path = path
-        # macOS may save an accent as a letter of its own.
-        self.text = unicodedata.normalize("NFC", read_text(path).text if text is None else text)
+        self.text = tidied(read_text(path).text if text is None else text)
         self.data = parse(self.text, str(path))
         self.problems: list[Problem] = []
         self.refused: set[KeyPath] = set()

@@ -2,11 +2,11 @@
 
 import json
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping
 
 from wayside.files.outline import LINE_END, Entry, KeyPath, Outline
+from wayside.files.text import tidied
 
 BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
 
@@ -96,7 +96,7 @@ class Editor:
 def _same(typed: str, wanted: str) -> bool:
     if isinstance(wanted, Keyword):
         return typed.lower() == wanted
-    return unicodedata.normalize("NFC", typed) == wanted
+    return tidied(typed) == wanted
 
 
 def _key(path: KeyPath) -> str:

@@ -63,6 +63,8 @@ def describe(error: ErrorDetails, model: type[BaseModel]) -> Mistake:
         expected = error["ctx"]["expected"].replace("'", '"')
         meant = nearest(str(value), re.findall(r'"(.*?)"', expected))
         advice = f' Did you mean "{meant}"?' if meant else ""
+        if isinstance(value, str) and '"' not in expected:
+            advice = " Write it without quotes."
         return Mistake(key, f"{subject}it must be {expected}.{advice}", meant_value=meant)
     if kind == "value_error":
         reason = str(error["ctx"]["error"])

@@ -104,6 +104,8 @@ def _explain(error: str, lines: list[str], file: str) -> Problem:
 
 
 def _strange_letter(line: str) -> str | None:
+    if line.lstrip().startswith("```"):
+        return "this line of backquotes was copied with the text. Delete it."
     for letter in QUOTED.sub("", line):
         if letter in CURLY_QUOTES:
             return (

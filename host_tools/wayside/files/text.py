@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import tempfile
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,7 +20,11 @@ MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
     codecs.BOM_UTF8: "utf-8",
 }
-UTF8_ACCENT = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+NOT_WINDOWS_1252 = (
+    (re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]"), "mixes UTF-8 with another encoding"),
+    # Western words have few accents in a row. Other alphabets have nothing else.
+    (re.compile(rb"([\x80-\xff])(?!\1)[\x80-\xff]{3}"), "is in an unknown code page"),
+)
 WORD_PROCESSOR_FILES = (b"{\\rtf", b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF")
 
 
@@ -53,6 +58,11 @@ class SavedText:
         return self.mark + text.translate(escapes).encode(self.encoding)
 
 
+def tidied(text: str) -> str:
+    """Without differences that nobody can see: no-break spaces, and accents saved apart."""
+    return unicodedata.normalize("NFC", text).replace("\u00a0", " ")
+
+
 def read_text(path: Path) -> SavedText:
     def refuse(message: str, line: int = 1) -> PlanError:
         return PlanError([Problem(str(path), line, message)])
@@ -70,16 +80,15 @@ def read_text(path: Path) -> SavedText:
         raise refuse("this is a word processor's document. Save it as plain text.")
     mark = next((mark for mark in MARKS if data.startswith(mark)), b"")
     encoding = MARKS.get(mark) or _unmarked_encoding(data)
+    for pattern, cause in NOT_WINDOWS_1252 if encoding == "windows-1252" else ():
+        if stray := pattern.search(data):
+            line = data.count(b"\n", 0, stray.start()) + 1
+            raise refuse(f"the file {cause}. Check this line, and save it as UTF-8.", line)
     try:
         text = data[len(mark) :].decode(encoding)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise refuse(f"this is not {encoding} text. Save the file as UTF-8.", line) from None
-    if encoding == "windows-1252" and (stray := UTF8_ACCENT.search(data)):
-        line = data.count(b"\n", 0, stray.start()) + 1
-        raise refuse(
-            "the file mixes UTF-8 and Windows-1252. Check its accents, and save it as UTF-8.", line
-        )
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise refuse("this is not text: it holds a zero byte. Save the file as UTF-8.", line)

@@ -54,7 +54,7 @@ def read_locations(
 def check_pins_early(
     document: Document, locations: dict[str, Location], names: Collection[str]
 ) -> None:
-    """Pins are judged against the logic. Where other mistakes stop that, these can still be told."""
+    """What can be told about pins when other mistakes keep the logic from being derived."""
     for name, location in locations.items():
         if location.board not in board_names():
             continue

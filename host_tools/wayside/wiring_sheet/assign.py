@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from wayside.compiler import Compiled, compile_plan
+from wayside.errors import PlanError, WaysideError
 from wayside.files.editing import Editor, Hexadecimal, Keyword
 from wayside.files.text import read_text, write_atomically
 from wayside.plan.model import Plan
@@ -58,7 +59,10 @@ def _add_pins(editor: Editor, compiled: Compiled, location: str) -> None:
         if port.defaulted and port.pins
     }
     wiring = compiled.wirings[location]
-    pins, devices = assign_pins(wiring)
+    try:
+        pins, devices = assign_pins(wiring)
+    except WaysideError as error:
+        raise PlanError([compiled.plan.problem_at(key, str(error))]) from None
     for device in devices.values():
         if "address" in device:
             device["address"] = Hexadecimal(device["address"])

@@ -1,4 +1,4 @@
-"""The wiring sheets as one page that prints a location to a leaf."""
+"""The wiring sheets as one page to print, each location on fresh paper."""
 
 from collections.abc import Iterator
 from html import escape
@@ -16,11 +16,12 @@ table { border-collapse: collapse; width: 100%; table-layout: fixed; margin: 1.2
 caption { text-align: left; font-weight: bold; padding-bottom: .3em; break-after: avoid; }
 th, td { text-align: left; padding: .15em .5em; border-bottom: 1px solid #ccc;
          overflow-wrap: anywhere; }
-th:nth-child(1) { width: 2.6em; }
+th:nth-child(1) { width: 3em; }
 th:nth-child(2) { width: 6em; }
-th:nth-child(3) { width: 14em; }
+th:nth-child(3) { width: 12em; }
 th:nth-child(4) { width: 3.5em; }
 td:nth-child(2), td:nth-child(3) { font-family: monospace; }
+input { margin: 0; width: 1em; height: 1em; }
 tr { break-inside: avoid; }
 @media print { body { margin: 0; font-size: 11px; } section + section { margin-top: 0; } }
 """

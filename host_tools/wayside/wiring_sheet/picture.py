@@ -9,7 +9,7 @@ BOARD_WIDTH = 190
 LEAD_LENGTH = 26
 LETTER_WIDTH = 7.5
 TOP = 34
-# They differ in lightness too, and an arrow shows which way a signal goes.
+# An arrow tells an input from an output when the page is printed without colour.
 COLOURS = {"input": "#0b5cad", "output": "#b4460a", "bus": "#5b2c83"}
 
 
@@ -20,16 +20,17 @@ def header_picture(sheet: Sheet) -> str:
     half_width = BOARD_WIDTH // 2 + LEAD_LENGTH + 20 + round(LETTER_WIDTH * longest)
     length = PITCH * max(map(len, sheet.board.header))
     width, height = 2 * half_width, TOP + length + 36
+    title = escape(sheet.board.title)
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{-half_width} 0 {width} {height}" '
         f'width="{width}" height="{height}" role="img" font-family="monospace" font-size="12">',
-        f"<title>The pins of the {escape(sheet.board.title)} at {escape(sheet.location)}</title>",
+        f"<title>The pins of the {title} at {escape(sheet.location)}</title>",
         f'<rect x="{-half_width}" width="{width}" height="{height}" fill="white"/>',
         f'<rect x="{-BOARD_WIDTH // 2}" y="{TOP - 16}" width="{BOARD_WIDTH}" '
         f'height="{length + 16}" rx="8" fill="#e3f1e5" stroke="#2c6b3a"/>',
         '<rect x="-22" y="4" width="44" height="26" rx="3" fill="#ddd" stroke="#666"/>',
         '<text y="21" text-anchor="middle">USB</text>',
-        f'<text y="{height - 14}" text-anchor="middle">{escape(sheet.board.title)}, from above</text>',
+        f'<text y="{height - 14}" text-anchor="middle">{title}, from above</text>',
     ]
     for side, labels in zip((-1, 1), sheet.board.header, strict=True):
         for place, label in enumerate(labels):
@@ -53,7 +54,7 @@ def _pin(label: str, row: Row | None, side: int, y: int) -> list[str]:
         )
         arrow = f"M{tip} {y}L{tail} {y - 4}v8z" if row.kind != "bus" else ""
         parts += (
-            f'<path d="M{x} {y}H{end}{arrow}" stroke="{colour}" fill="{colour}" stroke-width="1.5"/>',
+            f'<path d="M{x} {y}H{end}{arrow}" stroke="{colour}" fill="{colour}"/>',
             f'<text x="{end + side * 6}" y="{y + 4}" text-anchor="{outward}" fill="{colour}">'
             f"{escape(row.function)}</text>",
         )

@@ -79,7 +79,7 @@ def _row(pin: str, lead: Lead) -> Row:
 def _bus_rows(wiring: Wiring) -> Iterator[tuple[int, Row]]:
     for claim in wiring.claims:
         if pin := wiring.board.pin(claim.pin):
-            yield pin.number, Row(pin.name, claim.purpose, "bus", "")
+            yield pin.number, Row(pin.name, "{} {}".format(*claim.key[-2:]), "bus", claim.purpose)
     for device in wiring.devices.values():
         for role, pin in device.pins.items():
             if device.address:
@@ -111,7 +111,7 @@ def as_text(sheet: Sheet) -> str:
     for heading, rows in sheet.sections.items():
         lines.append(f"  {heading}")
         lines += (
-            f"    {row.pin:<{pins}}  {row.function:<{functions}}  {row.kind:<6}  {row.note}".rstrip()
+            f"    {row.pin:<{pins}}  {row.function:<{functions}}  {row.kind:<6}  {row.note}"
             for row in rows
         )
     if sheet.unused:
