@@ -4,14 +4,12 @@ The chip runs only inside `run`, `run_until` and `execute`, so a test repeats ex
 `serving()` offers its USB port as a pty, it runs freely in a thread.
 """
 
-import contextlib
 import os
-import select
-import threading
-import tty
-from pathlib import Path
 
 import pytest
+
+from support.terminal import serve_pty
+from support.tools import pico_image
 
 FILESYSTEM_START = 0xA0000
 BLOCK_SIZE = 4096
@@ -19,14 +17,7 @@ BLOCK_COUNT = 352
 TRANSMIT_EMPTY = 1 << 4
 RAW_PROMPT = b"raw REPL; CTRL-B to exit\r\n>"
 
-
-def image_path():
-    """The MicroPython image, or None if there is none to emulate."""
-    name = os.environ.get("PICO_UF2")
-    return Path(name) if name else None
-
-
-needs_pico = pytest.mark.skipif(image_path() is None, reason="PICO_UF2 names no MicroPython image")
+needs_pico = pytest.mark.skipif(not os.environ.get("PICO_UF2"), reason="PICO_UF2 is not set")
 
 
 class Pico:
@@ -36,7 +27,7 @@ class Pico:
         from rp2040py.boards import BoardSpec
         from rp2040py.device import BaseDevice
 
-        self._device = BaseDevice(board=BoardSpec(image=image_path()))
+        self._device = BaseDevice(board=BoardSpec(image=pico_image()))
         self.mcu = self._device.mcu
         self.output = bytearray()
         """What the board has sent over USB. Clear it at will."""
@@ -163,33 +154,23 @@ class Pico:
         uart.on_byte = lambda byte: carry("out", byte, on_byte)
         return send
 
-    @contextlib.contextmanager
     def serving(self):
         """Yields the name of a pty that is the board's USB port. It outlives resets."""
-        ours, theirs = os.openpty()
-        tty.setraw(theirs)
-        os.set_blocking(ours, False)
-        done = threading.Event()
         self.output.clear()
         self._raw = False
 
-        def serve():
-            while not done.is_set():
-                self.run(1)
-                if select.select([ours], [], [], 0.0002)[0]:
-                    self.type(os.read(ours, 4096))
-                with contextlib.suppress(BlockingIOError):
-                    del self.output[: os.write(ours, self.output)]
+        def exchange(typed):
+            self.type(typed)
+            return self.listen()
 
-        thread = threading.Thread(target=serve)
-        thread.start()
-        try:
-            yield os.ttyname(theirs)
-        finally:
-            done.set()
-            thread.join()
-            os.close(ours)
-            os.close(theirs)
+        return serve_pty(exchange, pause_s=0.0002)
+
+    def listen(self):
+        """Run for a millisecond, and take what has been sent over USB."""
+        self.run(1)
+        taken = bytes(self.output)
+        self.output.clear()
+        return taken
 
     def _store(self, files):
         filesystem = _filesystem()

@@ -1,0 +1,39 @@
+"""`wayside build`"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wayside.commands import PlanArgument, warn
+
+
+def build(
+    plan: PlanArgument,
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="Where the boards' folders go.", show_default=False)
+    ],
+) -> None:
+    """Prove the railroad, and write a folder of files for each board."""
+    from wayside.compiler import compile_plan
+    from wayside.deploy.approval import approve
+    from wayside.deploy.bundle import board_files
+    from wayside.deploy.finding import real_locations
+    from wayside.deploy.folders import write_folders
+    from wayside.plan.names import folder_name
+
+    compiled = compile_plan(plan)
+    locations = real_locations(compiled)
+    print(approve(compiled, locations))
+    warn(compiled.warnings)
+    boards = {location: board_files(compiled, location) for location in locations}
+    for stranger in write_folders(out, boards):
+        print(f"{stranger}: warning: this is not Wayside's, and has been left.", file=sys.stderr)
+    for location, wiring in compiled.wirings.items():
+        if files := boards.get(location):
+            size = sum(map(len, files.values())) / 1000
+            folder = out / folder_name(location)
+            print(f"{folder}: {len(files)} files, {size:.0f} kB, for a {wiring.board.title}")
+        else:
+            print(f'{location}: nothing to build until it has a board, such as board = "pico"')

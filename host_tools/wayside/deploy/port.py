@@ -1,0 +1,45 @@
+"""Finds and opens the serial port of a board."""
+
+import contextlib
+from collections.abc import Collection
+
+from mpremote.transport import TransportError
+from mpremote.transport_serial import SerialTransport
+from serial.tools.list_ports import comports
+
+from wayside.errors import WaysideError
+
+
+class NoAnswer(WaysideError):
+    """The board cannot be reached, or has stopped answering."""
+
+
+def attached_ports(vendors: Collection[int]) -> list[str]:
+    """The USB serial ports whose makers are among these. Raises NoAnswer if there is none."""
+    if ports := sorted(port.device for port in comports() if port.vid in vendors):
+        return ports
+    raise NoAnswer(
+        "No board was found on USB. Plug in one that runs MicroPython, with a cable that carries "
+        "data, or name its port with --device."
+    )
+
+
+def open_port(device: str) -> SerialTransport:
+    """mpremote's transport, which knows how to open a port without restarting an ESP32."""
+    try:
+        transport = SerialTransport(device)
+    except (TransportError, OSError, ValueError):
+        raise NoAnswer(
+            f"{device}: no board can be opened there. Check the name and the cable, close any "
+            "program that is using it, and on Linux join the dialout group."
+        ) from None
+    transport.serial.write_timeout = 30
+    return transport
+
+
+def close_port(transport: SerialTransport) -> None:
+    # A board that restarts takes its port away, and then even closing it fails.
+    with contextlib.suppress(OSError):
+        transport.close()
+    with contextlib.suppress(OSError):
+        transport.serial.close()
