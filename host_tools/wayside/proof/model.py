@@ -1,0 +1,67 @@
+"""Every board of a railroad and the links between them, as one network."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from wayside.program.model import Echo, Program
+from wayside.proof.board import Board
+from wayside.proof.link import Link
+from wayside.proof.network import FALSE, TRUE, Literal, Network
+
+
+class Model:
+    def __init__(self, programs: Mapping[str, Program], frames_on_the_way: int = 1) -> None:
+        self.network = Network()
+        self.boards = {
+            location: Board(self.network, program, may_stall=bool(program.exchanges))
+            for location, program in programs.items()
+        }
+        self._exchanges = {
+            (location, exchange.peer): exchange
+            for location, program in programs.items()
+            for exchange in program.exchanges
+        }
+        self.links = {
+            (peer, location): Link(self.boards[peer], self.boards[location], frames_on_the_way)
+            for location, peer in self._exchanges
+            if (peer, location) in self._exchanges
+        }
+        """By sender and receiver."""
+        self._once_laid_out: list[Callable[[], None]] = []
+        for board in self.boards.values():
+            board.run(self._received(board))
+        for connect in self._once_laid_out:
+            connect()
+
+    def _received(self, board: Board) -> dict[str, Literal]:
+        received = {}
+        for exchange in board.program.exchanges:
+            if link := self.links.get((exchange.peer, board.location)):
+                # A frame has no names in it: bits are matched by their places.
+                sent = self._exchanges[exchange.peer, board.location].sent
+                for here, there in zip(exchange.received, sent, strict=False):
+                    newest = link.reserve()
+                    received[here] = link.as_received(newest)
+                    self._once_laid_out.append(partial(_send, link, newest, there))
+                received[exchange.live] = link.carry(TRUE)
+                for echo in exchange.echoes:
+                    received[echo.bit] = self._echo(link, echo)
+        return received
+
+    def _echo(self, back: Link, echo: Echo) -> Literal:
+        """Mark the frames built since the claim rose, and the peer's answers to them."""
+        out = self.links[back.receiver.location, back.sender.location]
+        heard, answered = out.reserve(), back.reserve()
+
+        def connect() -> None:
+            claim = out.sender.bits.get(echo.claim, FALSE)
+            stands = out.sender.standing(claim)
+            out.fill(heard, claim, remains=stands)
+            back.fill(answered, heard, remains=stands)
+
+        self._once_laid_out.append(connect)
+        return back.as_received(answered)
+
+
+def _send(link: Link, newest: Literal, bit: str) -> None:
+    link.fill(newest, link.sender.bits.get(bit, FALSE))

@@ -1,0 +1,121 @@
+"""An and-inverter graph with latches: the form in which a railroad goes to the solver.
+
+A literal is a signed number, and minus is "not". Every latch starts false.
+"""
+
+from collections.abc import Iterable, Iterator
+
+Literal = int
+TRUE: Literal = 1
+FALSE: Literal = -1
+
+
+class Network:
+    """Free choices, latches, and gates that are numbered after everything they read."""
+
+    def __init__(self) -> None:
+        self.gates: dict[int, tuple[Literal, ...]] = {}
+        """What each gate joins with "and", the parts that rest least on latches first."""
+        self.latches: dict[int, Literal] = {}
+        """What each latch will hold in the next step."""
+        self.choices: list[int] = []
+        self.size = TRUE + 1
+        self._known: dict[tuple[Literal, ...], int] = {}
+        self._weights = {TRUE: 0, FALSE: 0}
+
+    def choice(self) -> Literal:
+        """Something that may be true or false afresh in every step."""
+        self.choices.append(self._number(weight=0))
+        return self.choices[-1]
+
+    def latch(self) -> Literal:
+        latch = self._number(weight=1)
+        self.latches[latch] = FALSE
+        return latch
+
+    def all(self, *parts: Literal) -> Literal:
+        needed = set(parts)
+        needed.discard(TRUE)
+        if len(needed) < 2:
+            return needed.pop() if needed else TRUE
+        key = tuple(sorted(needed))
+        gate = self._known.get(key)
+        if gate is None:
+            if FALSE in needed or not needed.isdisjoint([-part for part in key]):
+                return FALSE
+            weight = self._weights.__getitem__
+            gate = self._known[key] = self._number(min(sum(map(weight, key)), 1000))
+            self.gates[gate] = tuple(sorted(key, key=weight))
+        return gate
+
+    def any(self, *parts: Literal) -> Literal:
+        return -self.all(*[-part for part in parts])
+
+    def choose(self, test: Literal, then: Literal, otherwise: Literal) -> Literal:
+        return -self.all(-self.all(test, then), -self.all(-test, otherwise))
+
+    def differ(self, one: Literal, other: Literal) -> Literal:
+        return self.choose(one, -other, other)
+
+    def cone(self, literals: Iterable[Literal], through_latches: bool = True) -> set[int]:
+        """Everything that these literals rest on."""
+        found: set[int] = set()
+        waiting = list(literals)
+        while waiting:
+            node = abs(waiting.pop())
+            if node not in found:
+                found.add(node)
+                waiting += self.gates.get(node, ())
+                if through_latches and node in self.latches:
+                    waiting.append(self.latches[node])
+        return found
+
+    def _number(self, weight: int) -> int:
+        node = self.size
+        self.size += 1
+        self._weights[node] = self._weights[-node] = weight
+        return node
+
+
+class Simulation:
+    """Runs a network forward. Each bit of a value is a lane: a run of its own."""
+
+    def __init__(
+        self, network: Network, watched: Iterable[Literal] | None = None, lanes: int = 1
+    ) -> None:
+        cone = range(network.size) if watched is None else sorted(network.cone(watched))
+        self.every_lane = (1 << lanes) - 1
+        self._gates = [(node, network.gates[node]) for node in cone if node in network.gates]
+        self._latches = [(node, network.latches[node]) for node in cone if node in network.latches]
+        # A negative index reaches the upper half, which holds each node's opposite.
+        self._values = [0] * network.size + [self.every_lane] * network.size
+        self._state = [0] * len(self._latches)
+        self[TRUE] = self.every_lane
+
+    def __getitem__(self, literal: Literal) -> int:
+        return self._values[literal]
+
+    def __setitem__(self, choice: Literal, lanes: int) -> None:
+        self._values[choice] = lanes
+        self._values[-choice] = lanes ^ self.every_lane
+
+    def step(self) -> bool:
+        """Take one step with the choices as they stand, and say whether any latch changed."""
+        values, every_lane = self._values, self.every_lane
+        for (latch, _), lanes in zip(self._latches, self._state, strict=True):
+            values[latch], values[-latch] = lanes, lanes ^ every_lane
+        for gate, parts in self._gates:
+            lanes = every_lane
+            for part in parts:
+                lanes &= values[part]
+            values[gate], values[-gate] = lanes, lanes ^ every_lane
+        before, self._state = self._state, [values[coming] for _, coming in self._latches]
+        return before != self._state
+
+    def follow(self, trace: Iterable[Iterable[Literal]]) -> Iterator[int]:
+        """Make each step's choices in turn, pausing after each."""
+        for number, choices in enumerate(trace):
+            for choice in choices:
+                self[choice] = self.every_lane
+            self.step()
+            yield number

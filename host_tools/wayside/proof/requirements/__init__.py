@@ -1,0 +1,64 @@
+"""What a railroad must never do, from its track graph and its rulebook alone.
+
+Nothing here reads `wayside.signalling` or the routes that it is derived from. Requirements speak
+of a board's pins and controls, so they hold of any program or of none, however it was made.
+"""
+
+from collections.abc import Iterator
+
+from wayside.proof.requirements import (
+    block,
+    conditions,
+    crossings,
+    hand_switches,
+    lamps,
+    ports,
+    power_switches,
+    requests,
+    single_track,
+)
+from wayside.proof.requirements.conflicts import Conflicts
+from wayside.proof.requirements.site import Requirement, Survey
+
+
+def requirements_of(survey: Survey) -> list[Requirement]:
+    return list(_of_signals(survey)) + list(_of_other_things(survey))
+
+
+def _of_signals(survey: Survey) -> Iterator[Requirement]:
+    conflicts = Conflicts(survey)
+    for name, signal in survey.plan.signals.items():
+        site = survey.sites[signal.at]
+        yield from lamps.requirements(site, signal)
+        yield from block.requirements(site, signal)
+        if signal.kind == "home":
+            yield from requests.of_home_signal(site, signal, conflicts)
+        elif signal.kind == "order":
+            yield from requests.of_order_signal(site, signal)
+        for path in survey.territory.paths[name] if signal.governs_block else ():
+            yield from conflicts.requirements(site, path)
+            yield from hand_switches.of_spring_exit(site, path)
+    yield from single_track.requirements(survey)
+
+
+def _of_other_things(survey: Survey) -> Iterator[Requirement]:
+    plan, sites = survey.plan, survey.sites
+    for switch in plan.switches.values():
+        site = sites[switch.at]
+        if switch.powered:
+            yield from power_switches.requirements(site, switch)
+        else:
+            yield from hand_switches.of_wait_lamp(site, switch)
+        if switch.electrically_locked:
+            yield from hand_switches.of_lock(site, switch)
+        if switch.indicator:
+            yield from hand_switches.of_indicator(site, switch)
+    for road in plan.roads.values():
+        yield from crossings.of_road(sites[road.at], road)
+    for diamond in plan.diamonds.values():
+        if diamond.target:
+            yield from crossings.of_target(sites[diamond.at], diamond)
+    for port in plan.ports.values():
+        yield from ports.requirements(sites[port.at], port)
+    for name, output in plan.outputs.items():
+        yield from conditions.requirements(sites[output.at], name)

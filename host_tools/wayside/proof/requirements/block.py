@@ -1,0 +1,79 @@
+"""What every signal owes to its block and to the next signal (49 CFR 236.205)."""
+
+from collections.abc import Callable, Iterator
+
+from wayside.plan.elements import MssPort, Signal
+from wayside.proof.network import FALSE, TRUE, Literal
+from wayside.proof.requirements import conditions, crossings, lamps, ports, requests, track
+from wayside.proof.requirements.lamps import RESTRICTED
+from wayside.proof.requirements.paths import Path, circuits_in
+from wayside.proof.requirements.site import Requirement, Site
+from wayside.rulebooks.model import SPEED_RANK, Aspect
+
+
+def requirements(site: Site, signal: Signal) -> Iterator[Requirement]:
+    name, paths = signal.name, site.territory.paths[signal.name]
+    proceeds = lamps.proceeds(site, signal)
+
+    def never(failure: str, *when: Literal) -> Requirement:
+        return Requirement(name, f"signal {name} {failure}", site.all(*when), (name,))
+
+    def on_a_path_without(needed: Callable[[Path], Literal]) -> Literal:
+        return site.any(*(site.all(lamps.signalled(site, path), -needed(path)) for path in paths))
+
+    if signal.requires:
+        met = conditions.met(site, signal.requires)
+        yield never(f"proceeds without {signal.requires}", proceeds, -met)
+    if signal.kind == "order":
+        return
+    lined = site.any(*(track.secure(site, path.nodes, path.positions) for path in paths))
+    yield never("proceeds over a switch or bridge that is open or unlocked", proceeds, -lined)
+    if signal.governs_block:
+        occupied = on_a_path_without(lambda path: _block_clear(site, path))
+        yield never(
+            "proceeds into a block that is not clear", occupied, -requests.calls_on(site, signal)
+        )
+        fouled = on_a_path_without(lambda path: _diamonds_clear(site, path))
+        yield never("proceeds over a diamond that is occupied, or set against it", fouled)
+    for aspect in lamps.better_aspects(site, signal):
+        too_good = on_a_path_without(lambda path, a=aspect: _allows(site, path, a))  # type: ignore[misc]
+        failure = f"shows {aspect.name}, which its route or the next signal does not allow"
+        yield never(failure, lamps.shows(site, signal, aspect.name), too_good)
+
+
+def _block_clear(site: Site, path: Path) -> Literal:
+    clear = track.all_clear(site, path.circuits)
+    if path.end and isinstance(path.end.element, MssPort):
+        return site.all(clear, ports.line_is_high(site, path.end.element, "occupied"))
+    return clear
+
+
+def _diamonds_clear(site: Site, path: Path) -> Literal:
+    crossed = site.territory.crossed(path)
+    targets = (crossings.has_right_of_way(site, site.territory.other_side(n)) for n in crossed)
+    return site.all(track.all_clear(site, circuits_in(crossed)), *targets)
+
+
+def _allows(site: Site, path: Path, aspect: Aspect) -> Literal:
+    """Whether the promises that an aspect makes are kept."""
+    if path.signal.kind == "switch":
+        return TRUE
+    limit = path.speed
+    traffic = {site.plan.tracks[node.track].traffic for node in path.nodes}
+    if not path.next_signal and site.plan.graph.opposite(path.direction) in traffic:
+        limit = RESTRICTED
+    wrong_route = aspect.route == ("straight" if path.legs else "diverging")
+    if SPEED_RANK[aspect.speed] > limit or (wrong_route and aspect.speed != "restricted"):
+        return FALSE
+    if not lamps.warns_of_no_stop(aspect):
+        return TRUE
+    speed = min(SPEED_RANK[aspect.next], path.speed_at_end)
+    two_blocks = path.signal.advance and aspect.next == "normal" and not aspect.advance
+    match path.end and path.end.element:
+        case Signal() as ahead:
+            beyond = lamps.clear_beyond(site, ahead) if two_blocks else TRUE
+            return site.all(lamps.passable(site, ahead, speed), beyond)
+        case MssPort() as port:
+            beyond = ports.line_is_high(site, port, "advance") if two_blocks else TRUE
+            return site.all(ports.passable(site, port, speed), beyond)
+    return FALSE

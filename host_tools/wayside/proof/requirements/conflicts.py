@@ -1,0 +1,72 @@
+"""No signal proceeds against a route that is owed to another train (49 CFR 236.308, 236.405)."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from wayside.proof.network import Literal
+from wayside.proof.requirements import lamps, locking
+from wayside.proof.requirements.paths import Path
+from wayside.proof.requirements.site import Requirement, Site, Survey
+
+
+class Conflicts:
+    """For any path, the home signals' paths that it could bring a train up against."""
+
+    def __init__(self, survey: Survey) -> None:
+        self._survey = survey
+        self._reach: dict[Path, list[str]] = {}
+        self._reaching: defaultdict[str, list[Path]] = defaultdict(list)
+        self._owed: dict[Path, Literal] = {}
+        for paths in survey.territory.paths.values():
+            for path in paths:
+                if path.signal.kind == "home":
+                    self._reach[path] = locking.reach(survey.sites[path.at], path)
+                    for circuit in self._reach[path]:
+                        self._reaching[circuit].append(path)
+
+    def of(self, path: Path) -> dict[Path, list[str]]:
+        """Each conflicting path, with those of its circuits where the two would meet."""
+        territory = self._survey.territory
+        meetings: defaultdict[Path, list[str]] = defaultdict(list)
+        for circuit in self._reach.get(path, path.circuits):
+            for rival in self._reaching.get(circuit, ()):
+                shares_plant = circuit in rival.sections and circuit in path.circuits
+                if shares_plant or rival.direction != path.direction:
+                    meetings[rival].append(circuit)
+        for side in territory.crossed(path):
+            for rival in territory.over[side]:
+                if rival in self._reach and side.circuit:
+                    meetings[rival].append(side.circuit)
+        meetings.pop(path, None)
+        return meetings
+
+    def none_owed(self, site: Site, path: Path) -> Literal:
+        return site.all(*(_released(site, *meeting) for meeting in self.of(path).items()))
+
+    def requirements(self, site: Site, path: Path) -> Iterator[Requirement]:
+        name, signalled = path.signal.name, lamps.signalled(site, path)
+        for rival, circuits in self.of(path).items():
+            other = rival.signal.name
+            failure = f"signal {name} proceeds against a route of signal {other}"
+            locked = site.all(signalled, -_released(site, rival, circuits))
+            yield Requirement(name, f"{failure} that is not released", locked, (name, other))
+            if rival.at != path.at and path in self._reach and path in self.of(rival):
+                both = site.all(site.board.standing(signalled), self._still_owed(rival))
+                failure += f" that {rival.at} has given to a train"
+                yield Requirement(name, failure, both, (name, other))
+
+    def _still_owed(self, path: Path) -> Literal:
+        """As things truly stand, whatever any board has heard, and through any restart."""
+        if path not in self._owed:
+            site = self._survey.sites[path.at]
+            network, latch = site.board.network, site.board.network.latch()
+            kept = site.all(latch, -locking.traffic_released(site, path))
+            owed = site.any(lamps.signalled(site, path), kept)
+            self._owed[path] = network.latches[latch] = network.choose(
+                site.board.scans, owed, latch
+            )
+        return self._owed[path]
+
+
+def _released(site: Site, path: Path, circuits: list[str]) -> Literal:
+    return site.all(*(locking.released_in(site, path, circuit) for circuit in circuits))

@@ -1,0 +1,123 @@
+"""Highway crossings (49 CFR 234.203, 234.223) and the targets of railroad crossings."""
+
+from collections.abc import Iterator
+
+from wayside.plan.elements import Crossover, Diamond, Road
+from wayside.plan.graph import Node
+from wayside.proof.network import FALSE, TRUE, Literal
+from wayside.proof.requirements import track
+from wayside.proof.requirements.levers import surely_worked, worked
+from wayside.proof.requirements.paths import circuits_in
+from wayside.proof.requirements.site import Requirement, Site
+
+LEAST_GATE_DELAY, LONGEST_GATE_DELAY = 3_000, 5_000
+LONGEST_DEPARTURE = 300_000
+
+
+def of_road(site: Site, road: Road) -> Iterator[Requirement]:
+    name = road.name
+    lights = (f"{name}.left", f"{name}.right")
+    flashing = [site.board.flashing.get(light, FALSE) for light in lights]
+    warning = site.all(*flashing, site.output(f"{name}.bell"))
+    quiet = site.all(*(_track_quiet(site, node) for node in site.plan.graph.nodes[name]))
+    failure = f"road {name} gives no warning while a train may be on it or approaching"
+    yield Requirement(name, failure, site.all(-warning, -quiet), (f"{name}.bell",))
+    if road.gates:
+        up = site.output(f"{name}.gates")
+
+        def never(failure: str, *when: Literal) -> Requirement:
+            text = f"the gates of road {name} {failure}"
+            return Requirement(name, text, site.all(*when), (f"{name}.gates", f"{name}.bell"))
+
+        warned = site.held_for(warning, LEAST_GATE_DELAY, name)
+        yield never("start down within 3 s of the lights", site.was(up), -up, -warned)
+        yield never("rise during the warning", site.rises(up), warning)
+        yield never("stay up", up, warning, -site.counting(LONGEST_GATE_DELAY, name))
+
+
+def _track_quiet(site: Site, road: Node) -> Literal:
+    """The island is clear, and so is each approach, unless its train is the one going away."""
+    island, graph = str(road.circuit), site.plan.graph
+    sides = _approaches(site, road)
+    conditions = [track.all_clear(site, [island])]
+    for direction, beyond in sides.items():
+        arrives = site.all(
+            track.entered(site, island),
+            track.any_train(site, sides[graph.opposite(direction)]),
+            site.was(track.all_clear(site, beyond)),
+        )
+        leaving = site.since(arrives, track.any_train(site, [island, *beyond]))
+        harmless = site.all(leaving, site.counting(LONGEST_DEPARTURE, road.name))
+        for circuit in beyond:
+            departing = site.all(harmless, track.any_train(site, [circuit]))
+            conditions.append(site.any(track.all_clear(site, [circuit]), departing))
+    return site.all(*conditions)
+
+
+def _approaches(site: Site, road: Node) -> dict[str, list[str]]:
+    """The circuits on each side that start the warning. On a loop, the nearer side has one."""
+    assert isinstance(road.element, Road)
+    named = [name for name in road.element.approach if name != road.circuit]
+    distances = {way: _distances(road, way, set(named)) for way in site.plan.graph.directions}
+    sides = {}
+    for direction, near in distances.items():
+        far = distances[site.plan.graph.opposite(direction)]
+        listed = [
+            name for name in named if name in near and near[name] <= far.get(name, near[name])
+        ]
+        sides[direction] = listed or [name for name, joints in near.items() if joints == 1]
+    return sides
+
+
+def _distances(start: Node, direction: str, sought: set[str]) -> dict[str, int]:
+    """How many joints lie between the island and the circuits of its track and its sidings."""
+    found: dict[str, int] = {}
+    waiting, seen = [(start, start.circuit, 0)], {start}
+    for node, circuit, joints in waiting:
+        if joints and sought <= found.keys():
+            continue
+        for onward, by_leg in node.ways[direction]:
+            if onward not in seen and not (by_leg and isinstance(node.element, Crossover)):
+                seen.add(onward)
+                further = joints + (onward.circuit not in (None, circuit))
+                waiting.append((onward, onward.circuit or circuit, further))
+                if onward.circuit and onward.circuit != start.circuit:
+                    found.setdefault(onward.circuit, further)
+    return found
+
+
+def has_right_of_way(site: Site, side: Node) -> Literal:
+    """The crossing has no target, or it stands in this track's favour."""
+    if _target(side) is None:
+        return TRUE
+    there = site.survey.sites[site.plan.diamonds[side.name].at]
+    return site.hears(there, there.output(f"{side.name}.{_target(side)}"))
+
+
+def of_target(site: Site, diamond: Diamond) -> Iterator[Requirement]:
+    name, sides = diamond.name, site.plan.graph.nodes[diamond.name]
+    functions = tuple(f"{name}.{_target(side)}" for side in sides)
+    shown = [site.output(function) for function in functions]
+
+    def never(failure: str, *when: Literal) -> Requirement:
+        return Requirement(name, f"the target at {name} {failure}", site.all(*when), functions)
+
+    yield never("gives both tracks the right of way", *shown)
+    neither = site.all(*(-site.was(position) for position in shown))
+    waited = site.held_for(neither, site.crew_time(site.plan.settings.time_lock), name)
+    vacant = track.all_vacant(site, circuits_in(sides))
+    for side, position in zip(sides, shown, strict=True):
+        rival = site.territory.other_side(side)
+        unapproached = track.all_vacant(site, site.territory.neighbourhood(rival))
+        changes = f"turns {_target(side)}"
+        yield never(f"{changes} while a train may be on the diamond", site.rises(position), -vacant)
+        too_soon = site.rises(position), -waited, -unapproached
+        yield never(f"{changes} in the face of a train on the other track", *too_soon)
+        mine, theirs = (f"call_{_target(each)}" for each in (side, rival))
+        called = worked(site, name, mine)
+        refused = site.since(site.all(surely_worked(site, name, theirs), -called), -called)
+        yield never(f"stays {_target(side)} when it is called away", position, refused)
+
+
+def _target(side: Node) -> str | None:
+    return side.element.target if isinstance(side.element, Diamond) else None

@@ -1,0 +1,108 @@
+"""Electric locks, Rule 513's wait, switch indicators and spring switches."""
+
+from collections.abc import Iterable, Iterator
+
+from wayside.plan.elements import Switch
+from wayside.proof.network import Literal
+from wayside.proof.requirements import conditions, lamps, track
+from wayside.proof.requirements.levers import surely_worked, worked
+from wayside.proof.requirements.paths import Path
+from wayside.proof.requirements.site import Requirement, Site
+
+QUICK_RELEASE = 1_500
+
+
+def of_lock(site: Site, switch: Switch) -> Iterator[Requirement]:
+    name, paths = switch.name, site.territory.over_normal(switch)
+    unlocked, padlock = site.output(f"{name}.unlock"), site.pin(f"{name}.padlock")
+    releases, down = site.rises(unlocked), _down(site, paths)
+
+    def never(failure: str, *when: Literal, signals: Iterable[str] = ()) -> Requirement:
+        seen_at = (f"{name}.unlock", *signals)
+        return Requirement(name, f"{switch.word} {name} {failure}", site.all(*when), seen_at)
+
+    yield never("is unlocked with its padlock in place", releases, -padlock.open)
+    for path in paths:
+        there, signal = site.survey.sites[path.at], path.signal.name
+        both = site.board.standing(unlocked), there.board.standing(lamps.signalled(there, path))
+        yield never(f"is unlocked while signal {signal} proceeds over it", *both, signals=[signal])
+
+    time = switch.release_time
+    time = site.crew_time(site.plan.rulebook.waits.electric_lock if time is None else time)
+    earned = [site.held_for(site.all(padlock.open, down), time, name)]
+    if switch.release_circuit:
+        standing = track.train_standing(site, site.plan.circuits[switch.release_circuit])
+        waiting = site.since(site.was(padlock.grounded), site.all(padlock.open, standing))
+        earned.append(site.held_for(waiting, QUICK_RELEASE, name))
+    if switch.lock == "automatic":
+        ends = site.plan.graph.nodes[name]
+        near = [circuit for end in ends for circuit in site.territory.neighbourhood(end)]
+        earned.append(track.all_vacant(site, near))
+    yield never("is unlocked before its time has run", releases, -site.any(*earned))
+
+    if switch.lock == "controlled":
+        given, withdrawn = worked(site, name, "release"), surely_worked(site, name, "withdraw")
+        unused = site.any(given, -site.rises(padlock.grounded))
+        released = site.since(given, site.all(unused, -withdrawn))
+        yield never("is unlocked without the operator's release", releases, -released)
+    if switch.requires:
+        met = conditions.met(site, switch.requires, signals_may_lag=True)
+        yield never(f"is unlocked without {switch.requires}", releases, -met)
+    if len({end.element.at for end in site.plan.graph.nodes[name]}) == 1:
+        restored = site.all(track.lies(site, switch, "normal"), padlock.grounded)
+        yield never("stays unlocked when it is normal and padlocked", unlocked, restored)
+
+
+def of_wait_lamp(site: Site, switch: Switch) -> Iterator[Requirement]:
+    name, settings, waits = switch.name, site.plan.settings, site.plan.rulebook.waits
+    started = track.stands_open(site, switch)
+    time = waits.hand_switch if settings.hand_switch_wait is None else settings.hand_switch_wait
+    after_unlock = settings.wait_after_unlock
+    if switch.lock == "bolt":
+        started = site.any(started, site.pin(f"{name}.bolt").open)
+        time = waits.bolt_lock if switch.release_time is None else switch.release_time
+    elif switch.lock and not (waits.after_unlock if after_unlock is None else after_unlock):
+        time = 0
+    protected = site.all(started, _down(site, site.territory.over_normal(switch)))
+    waited = site.held_for(protected, site.crew_time(time), name)
+    lamp = f"{name}.wait_over"
+    failure = f"the wait lamp of {switch.word} {name} is lit before Rule 513's wait is over"
+    yield Requirement(name, failure, site.all(site.output(lamp), -waited), (lamp,))
+
+
+def of_indicator(site: Site, switch: Switch) -> Iterator[Requirement]:
+    for end in site.plan.graph.nodes[switch.name]:
+        there, lamp = site.survey.sites[end.element.at], f"{end.end_name}.indicator"
+        reach = site.territory.neighbourhood(site.territory.other_side(end), True)
+        misleads = there.all(there.output(lamp), -track.all_clear(there, reach))
+        failure = f"switch indicator {end.end_name} is clear with a train in its reach"
+        yield Requirement(switch.name, failure, misleads, (lamp,))
+
+
+def of_spring_exit(site: Site, path: Path) -> Iterator[Requirement]:
+    """The points lie normal, so nothing else warns the main track of the move (49 CFR 236.14)."""
+    territory, name = site.territory, path.signal.name
+    for node in path.trailed_springs:
+        main = [each for each in territory.over[node] if node not in (p.node for _, p in each.legs)]
+        if path.signal.kind == "home":
+            main = [each for each in main if each.signal.kind != "home"]
+        else:
+            main = [each for each in main if each.direction == path.direction]
+        own = territory.circuit_in_rear(path.signal)
+        approaches = [c for c in territory.approaching_by(main, True) if c not in own]
+        safe = track.all_vacant(site, approaches)
+        if path.signal.kind == "home":
+            down, time = _down(site, main), site.crew_time(site.plan.rulebook.waits.electric_lock)
+            safe = site.since(site.any(safe, site.held_for(down, time, name)), down)
+        failure = f"signal {name} leads out over {node.name} in front of a main-track train"
+        yield Requirement(name, failure, site.all(lamps.signalled(site, path), -safe), (name,))
+
+
+def _down(site: Site, paths: Iterable[Path]) -> Literal:
+    """None of these is signalled: in truth, and not merely as this board has heard."""
+    showing = []
+    for path in paths:
+        there = site.survey.sites[path.at]
+        signalled = lamps.signalled(there, path)
+        showing.append(signalled if there is site else there.was(signalled))
+    return -site.any(*showing)

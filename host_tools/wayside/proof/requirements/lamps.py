@@ -1,0 +1,148 @@
+"""A signal's aspect, read from its lamps as a crew would read it."""
+
+from collections.abc import Callable, Iterator
+
+from wayside.plan.elements import Signal
+from wayside.proof.network import FALSE, Literal
+from wayside.proof.requirements import track
+from wayside.proof.requirements.levers import worked
+from wayside.proof.requirements.paths import Path
+from wayside.proof.requirements.site import Requirement, Site, fact
+from wayside.rulebooks.model import COLOURS, FLASHING, HEAD_PREFIXES, SPEED_RANK, Aspect
+
+RESTRICTED = SPEED_RANK["restricted"]
+LONGEST_SENSING = 50
+LONGEST_FLASH = 1_000
+
+
+def worst_aspect(site: Site, signal: Signal) -> Aspect:
+    return site.plan.rulebook.most_restrictive(site.survey.masts[signal.name], signal.kind)
+
+
+def better_aspects(site: Site, signal: Signal) -> list[Aspect]:
+    """Those of its mast's aspects that a crew can tell from its most restrictive."""
+    looks = _looks(site, signal)
+    worst = looks[worst_aspect(site, signal).name]
+    return [site.plan.rulebook.aspects[name] for name in looks if looks[name] != worst]
+
+
+def warns_of_no_stop(aspect: Aspect) -> bool:
+    return SPEED_RANK[aspect.speed] > RESTRICTED and SPEED_RANK[aspect.next] > RESTRICTED
+
+
+@fact
+def shows(site: Site, signal: Signal, aspect: str) -> Literal:
+    """A signal that is dark for want of a train counts as what it indicates that it would show."""
+    lit = _lit_as(site, signal, _looks(site, signal)[aspect])
+    if not signal.approach_lit:
+        return lit
+    return site.any(lit, site.all(_lit_as(site, signal, ()), _indicates(site, signal, aspect)))
+
+
+def shows_any(site: Site, signal: Signal, test: Callable[[Aspect], bool]) -> Literal:
+    aspects = filter(test, better_aspects(site, signal))
+    return site.any(*(shows(site, signal, aspect.name) for aspect in aspects))
+
+
+@fact
+def proceeds(site: Site, signal: Signal) -> Literal:
+    return shows_any(site, signal, lambda aspect: True)
+
+
+@fact
+def signalled(site: Site, path: Path) -> Literal:
+    """Its signal shows a proceed aspect, and for this path."""
+    proceed = proceeds(site, path.signal)
+    if len(site.territory.paths[path.signal.name]) == 1:
+        return proceed
+    return site.all(proceed, track.secure(site, path.nodes, path.positions))
+
+
+@fact
+def passable(site: Site, signal: Signal, speed: int) -> Literal:
+    fast_enough = shows_any(site, signal, lambda aspect: SPEED_RANK[aspect.speed] >= speed)
+    return site.all(fast_enough, _trusted(site, signal))
+
+
+@fact
+def clear_beyond(site: Site, signal: Signal) -> Literal:
+    return site.all(shows_any(site, signal, warns_of_no_stop), _trusted(site, signal))
+
+
+def requirements(site: Site, signal: Signal) -> Iterator[Requirement]:
+    name, looks = signal.name, _looks(site, signal)
+
+    def never(failure: str, *when: Literal) -> Requirement:
+        return Requirement(name, f"signal {name} {failure}", site.all(*when), (name,))
+
+    lawful = [_lit_as(site, signal, heads) for heads in looks.values()]
+    dark = _lit_as(site, signal, ()) if signal.approach_lit else FALSE
+    yield never("shows lamps that are no aspect in the rulebook", -site.any(dark, *lawful))
+    if signal.approach_lit:
+        approach = track.all_clear(site, site.territory.block_in_rear(signal))
+        yield never("is dark while a train may be approaching", dark, -approach)
+        differences = [
+            site.board.network.differ(shows(site, signal, a.name), _indicates(site, signal, a.name))
+            for a in better_aspects(site, signal)
+        ]
+        yield never("shows one aspect and indicates another", site.any(*differences))
+    if signal.lamp_sensing:
+        out = [
+            site.all(site.output(f"{name}.{lamp}"), _burnt_out(site, signal, lamp))
+            for lamp in _lamps(looks)
+        ]
+        yield never("proceeds with a lamp burnt out", proceeds(site, signal), site.any(*out))
+
+
+def _looks(site: Site, signal: Signal) -> dict[str, tuple[str, ...]]:
+    return site.plan.rulebook.masts[site.survey.masts[signal.name]].shows
+
+
+def _lamps(looks: dict[str, tuple[str, ...]]) -> list[str]:
+    heads = (pair for heads in looks.values() for pair in zip(HEAD_PREFIXES, heads, strict=False))
+    lamps = ((prefix, look.removeprefix(FLASHING)) for prefix, look in heads)
+    return sorted({prefix + colour for prefix, colour in lamps if colour in COLOURS})
+
+
+@fact
+def _lit_as(site: Site, signal: Signal, heads: tuple[str, ...]) -> Literal:
+    conditions = []
+    for place, prefix in enumerate(HEAD_PREFIXES):
+        look = heads[place] if place < len(heads) else ""
+        for colour in COLOURS:
+            function = f"{signal.name}.{prefix}{colour}"
+            on, flashing = site.output(function), site.board.flashing.get(function, FALSE)
+            if look == colour:
+                conditions += [on, -flashing]
+            else:
+                conditions.append(flashing if look == FLASHING + colour else -on)
+    if site.plan.rulebook.masts[site.survey.masts[signal.name]].marker:
+        marker = site.output(f"{signal.name}.marker")
+        conditions.append(marker if heads else -marker)
+    return site.all(*conditions)
+
+
+def _indicates(site: Site, signal: Signal, aspect: str) -> Literal:
+    return site.board.indications.get((signal.name, f"shows {aspect}"), FALSE)
+
+
+def _trusted(site: Site, signal: Signal) -> Literal:
+    """Its lamps' drivers answer, and no lamp is known to be out."""
+    lamps = _lamps(_looks(site, signal)) if signal.lamp_sensing else []
+    driven = site.board.lamps_working.get(signal.name, FALSE)
+    return site.all(driven, *(-_burnt_out(site, signal, lamp) for lamp in lamps))
+
+
+@fact
+def _burnt_out(site: Site, signal: Signal, lamp: str) -> Literal:
+    """Its head drew no current for too long, and nothing since has given cause to try it again."""
+    function = f"{signal.name}.{lamp}"
+    on = site.was(site.output(function))
+    lit = site.pin(function.rpartition(".")[0] + ".lit").grounded
+    flashes = any(FLASHING in look for heads in _looks(site, signal).values() for look in heads)
+    time = LONGEST_SENSING + signal.fade + (LONGEST_FLASH if flashes else 0)
+    overdue = site.all(on, -lit, -site.counting(time, function))
+    retried = site.any(site.all(on, lit), worked(site, signal.name, "relamp"))
+    if lamp not in _lamps({"": _looks(site, signal)[worst_aspect(site, signal).name]}):
+        retried = site.any(retried, -proceeds(site, signal))
+    return site.since(overdue, -retried)

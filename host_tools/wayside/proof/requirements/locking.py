@@ -1,0 +1,86 @@
+"""When a home signal's route has ceased to be owed to a train (49 CFR 236.302, .305, .405).
+
+A route that has been signalled is owed until its train has gone through, or until the time lock
+has run with the signal at Stop. A board that starts owes every route, for it cannot know better.
+"""
+
+from wayside.plan.elements import Signal
+from wayside.proof.network import FALSE, TRUE, Literal
+from wayside.proof.requirements import lamps, track
+from wayside.proof.requirements.paths import Path, circuits_in
+from wayside.proof.requirements.site import Site, fact
+
+
+def reach(site: Site, path: Path) -> list[str]:
+    """The circuits that a train may run through before it meets another controlled signal."""
+    further = (node for each in site.territory.onward(path) for node in each.line)
+    return circuits_in([*path.nodes, *further])
+
+
+def released_in(site: Site, path: Path, circuit: str) -> Literal:
+    if circuit in path.sections:
+        return _section_released(site, path, path.sections.index(circuit))
+    return traffic_released(site, path)
+
+
+@fact
+def traffic_released(site: Site, path: Path) -> Literal:
+    """The route is released, and the track beyond it has been vacant since."""
+    route = _section_released(site, path, max(len(path.sections) - 1, 0))
+    stretch = [circuit for circuit in reach(site, path) if circuit not in path.sections]
+    return site.since(track.all_vacant(site, stretch), route) if stretch else route
+
+
+@fact
+def _section_released(site: Site, path: Path, place: int) -> Literal:
+    in_rear = _section_released(site, path, place - 1) if place else TRUE
+    earned = site.any(_gone_through(site, path, place), _time_has_run(site, path))
+    vacant = track.all_vacant(site, path.sections[place : place + 1])
+    return site.since(site.all(in_rear, vacant, earned), -lamps.signalled(site, path))
+
+
+@fact
+def _time_has_run(site: Site, path: Path) -> Literal:
+    signal = path.signal
+    time = site.plan.settings.time_lock if signal.time_lock is None else signal.time_lock
+    at_stop = -lamps.signalled(site, path)
+    waited = site.held_for(at_stop, site.crew_time(time), signal.name)
+    approach = site.territory.approach(signal)
+    if not (signal.approach_locking and approach):
+        return waited
+    return site.any(waited, site.all(_used(site, signal), track.all_vacant(site, approach)))
+
+
+@fact
+def _used(site: Site, signal: Signal) -> Literal:
+    """Approach locking cannot shorten the time that runs after a restart."""
+    return TRUE if signal.lamp_sensing else site.since(lamps.proceeds(site, signal))
+
+
+@fact
+def _gone_through(site: Site, path: Path, place: int) -> Literal:
+    """Since the signal last showed, a train has passed it, and spanned each joint in turn."""
+    if not path.sections:
+        return FALSE
+    reached = _gone_through(site, path, place - 1) if place else _passed_signal(site, path)
+    joint = [path.circuits[place], *_circuit_after(site, path, place)]
+    return site.since(site.all(*(track.any_train(site, [each]) for each in joint)), reached)
+
+
+def _passed_signal(site: Site, path: Path) -> Literal:
+    first = path.circuits[0]
+    # With cars standing beyond, a flicker of the first circuit would look like a whole move.
+    empty_beyond = site.was(track.all_clear(site, _circuit_after(site, path, 0)))
+    head_end = site.all(track.entered(site, first), empty_beyond)
+    rear = [track.left(site, circuit) for circuit in site.territory.circuit_in_rear(path.signal)]
+    rear_end = site.all(site.any(*rear), track.any_train(site, [first]))
+    shown = site.was(lamps.signalled(site, path))
+    passing = site.all(site.any(head_end, rear_end), _used(site, path.signal))
+    return site.stick(lambda before: site.any(passing, site.all(before, -shown)))
+
+
+def _circuit_after(site: Site, path: Path, place: int) -> list[str]:
+    further = path.circuits[place + 1 :]
+    if path.end and not further:
+        further = site.territory.next_circuit(path.end, path.direction)
+    return [circuit for circuit in further[:1] if circuit != path.circuits[place]]

@@ -1,0 +1,98 @@
+"""Absolute permissive block (49 CFR 236.204).
+
+Between headblocks a signal may proceed only if the line is clear to the far end, or clear as far
+as a train that was seen to pass a signal the same way. An opposing train is no such train, and nor
+is one that a board finds there when it starts.
+"""
+
+from collections.abc import Iterator
+
+from wayside.plan.elements import Signal
+from wayside.proof.network import TRUE, Literal
+from wayside.proof.requirements import lamps, requests, track
+from wayside.proof.requirements.paths import Path, circuits_in, is_headblock
+from wayside.proof.requirements.site import Requirement, Site, Survey, fact
+
+
+def requirements(survey: Survey) -> Iterator[Requirement]:
+    territory = survey.territory
+    protected: dict[Path, None] = {}
+    for paths in territory.paths.values():
+        for entrance in paths:
+            site = survey.sites[entrance.at]
+            if is_headblock(entrance.start):
+                section = _section(site, entrance)
+                if far_ends := [path for path in section if _reaches_headblock(site, path)]:
+                    # From the far end back, so that a long line needs no deep recursion.
+                    protected.update(dict.fromkeys(reversed(section)))
+                    if entrance.signal.overlap:
+                        yield _overlap(site, entrance, far_ends)
+    for path in protected:
+        site, name = survey.sites[path.at], path.signal.name
+        unsafe = site.all(
+            lamps.signalled(site, path),
+            -requests.calls_on(site, path.signal),
+            -_unopposed_beyond(site, path),
+        )
+        failure = f"signal {name} proceeds towards an opposing train, or one of unknown direction"
+        yield Requirement(name, failure, unsafe, (name,))
+
+
+def _intermediate_after(site: Site, path: Path) -> Signal | None:
+    signal = path.next_signal
+    if path.end and signal and signal.kind == "automatic" and not path.leaves_the_line:
+        return signal if site.plan.tracks[path.end.track].traffic == "both" else None
+    return None
+
+
+def _section(site: Site, entrance: Path) -> list[Path]:
+    section, seen = [entrance], set()
+    for path in section:
+        if (signal := _intermediate_after(site, path)) and signal.name not in seen:
+            seen.add(signal.name)
+            section += site.territory.paths[signal.name]
+    return section
+
+
+def _reaches_headblock(site: Site, path: Path) -> bool:
+    return path.leaves_the_line or bool(path.end and is_headblock(path.end))
+
+
+def _overlap(site: Site, entrance: Path, far_ends: list[Path]) -> Requirement:
+    signal = entrance.signal
+    headblocks = [
+        path.nodes[len(path.line)] if path.leaves_the_line else path.end for path in far_ends
+    ]
+    beyond = [
+        c for node in headblocks if node for c in site.territory.next_circuit(node, signal.facing)
+    ]
+    unsafe = site.all(
+        lamps.signalled(site, entrance),
+        -requests.calls_on(site, signal),
+        -track.all_clear(site, beyond),
+    )
+    failure = f"signal {signal.name} proceeds while a train approaches the far headblock"
+    return Requirement(signal.name, failure, unsafe, (signal.name,))
+
+
+def _unopposed_beyond(site: Site, path: Path) -> Literal:
+    signal = _intermediate_after(site, path)
+    return _may_be_approached(site, signal) if signal else TRUE
+
+
+@fact
+def _may_be_approached(site: Site, signal: Signal) -> Literal:
+    paths = site.territory.paths[signal.name]
+    line_clear, train_in_block = [], []
+    for path in paths:
+        secure, circuits = track.secure(site, path.line, path.positions), circuits_in(path.line)
+        beyond = _unopposed_beyond(site, path)
+        line_clear.append(site.all(secure, track.all_clear(site, circuits), beyond))
+        train_in_block.append(site.all(secure, track.any_train(site, circuits)))
+    clear = site.any(*line_clear)
+    passes = site.all(
+        site.was(clear),
+        site.was(track.any_train(site, site.territory.circuit_in_rear(signal))),
+        track.any_train(site, paths[0].circuits[:1]),
+    )
+    return site.any(clear, site.since(passes, site.any(*train_in_block)))

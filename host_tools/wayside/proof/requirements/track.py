@@ -1,0 +1,171 @@
+"""What the detectors and contacts say of the track."""
+
+from collections.abc import Iterable
+
+from wayside.plan.elements import Circuit, Drawbridge, Switch
+from wayside.plan.graph import Node
+from wayside.proof.network import TRUE, Literal
+from wayside.proof.requirements.site import Site, fact
+
+LONGEST_LOSS_OF_SHUNT = 5_000
+DETECTOR_WARM_UP = 500
+CONTACT_SETTLING = 1_000
+
+
+def all_clear(site: Site, circuits: Iterable[str]) -> Literal:
+    """Each has read clear, with track power on, for its whole clear delay."""
+    return site.all(*(_clear(site, site.plan.circuits[name]) for name in circuits))
+
+
+def all_vacant(site: Site, circuits: Iterable[str]) -> Literal:
+    """As clear, and for longer than a train can lose its shunt."""
+    return site.all(*(_vacant(site, site.plan.circuits[name]) for name in circuits))
+
+
+def any_train(site: Site, circuits: Iterable[str]) -> Literal:
+    """One has been shunted, and has been neither clear nor unreadable since."""
+    return site.any(*(_train(site, site.plan.circuits[name]) for name in circuits))
+
+
+def entered(site: Site, circuit: str) -> Literal:
+    return site.all(any_train(site, [circuit]), site.was(all_clear(site, [circuit])))
+
+
+def left(site: Site, circuit: str) -> Literal:
+    return site.all(all_clear(site, [circuit]), site.was(any_train(site, [circuit])))
+
+
+def is_local(site: Site, circuits: Iterable[str]) -> bool:
+    """A board can be blamed for missing an event only if no link could have lost it."""
+    return all(site.plan.circuits[name].at == site.board.location for name in circuits)
+
+
+@fact
+def train_standing(site: Site, circuit: Circuit) -> Literal:
+    """Shunted now, and seen clear since power-up, so that it is not a broken wire."""
+    return site.all(_reads(site, circuit, "occupied"), site.since(_clear(site, circuit)))
+
+
+@fact
+def _clear(site: Site, circuit: Circuit) -> Literal:
+    reads_clear, delay = _reads(site, circuit, "clear"), _clear_delay(site, circuit)
+    if delay < DETECTOR_WARM_UP:
+        reads_clear = site.all(reads_clear, powered_for(site, DETECTOR_WARM_UP))
+    return site.held_for(reads_clear, delay, circuit.name)
+
+
+@fact
+def _vacant(site: Site, circuit: Circuit) -> Literal:
+    time = max(_clear_delay(site, circuit), LONGEST_LOSS_OF_SHUNT + 1)
+    return site.held_for(_reads(site, circuit, "clear"), time, circuit.name)
+
+
+@fact
+def _train(site: Site, circuit: Circuit) -> Literal:
+    occupied, clear = _detector(site, circuit, "occupied"), _detector(site, circuit, "clear")
+    not_gone = site.any(occupied, site.all(clear, -_clear(site, circuit)))
+    return site.since(_reads(site, circuit, "occupied"), not_gone)
+
+
+def powered_for(site: Site, milliseconds: int) -> Literal:
+    return site.held_for(TRUE, milliseconds, "")
+
+
+def _clear_delay(site: Site, circuit: Circuit) -> int:
+    return site.plan.settings.clear_delay if circuit.clear_delay is None else circuit.clear_delay
+
+
+def _detector(site: Site, circuit: Circuit, state: str) -> Literal:
+    wired_as = "occupied" if site.is_pinned(f"{circuit.name}.occupied") else "clear"
+    pin = site.pin(f"{circuit.name}.{wired_as}")
+    return pin.grounded if state == wired_as else pin.open
+
+
+def _reads(site: Site, circuit: Circuit, state: str) -> Literal:
+    """A detector's word counts only while its rails have power."""
+    district = circuit.track_power
+    if district is None:
+        district = site.plan.locations[circuit.at].track_power
+    power = TRUE
+    if district is not False:
+        power = site.pin(f"{circuit.at if district is True else district}.track_power").grounded
+    return site.all(_detector(site, circuit, state), power)
+
+
+def lies(site: Site, switch: Switch, position: str) -> Literal:
+    """The contacts of every end report this position, and not the other."""
+    ends = site.plan.graph.nodes[switch.name]
+    return site.all(*(_end_lies(site, end, position) for end in ends))
+
+
+def stands_open(site: Site, switch: Switch) -> Literal:
+    return site.all(*(_end_open(site, end) for end in site.plan.graph.nodes[switch.name]))
+
+
+def secure(site: Site, nodes: Iterable[Node], positions: dict[str, str]) -> Literal:
+    """A train may be signalled over these switches and drawbridges."""
+    conditions = []
+    for node in nodes:
+        if isinstance(node.element, Drawbridge):
+            conditions.append(_bridge_secure(site, node.element))
+        elif isinstance(node.element, Switch):
+            for end in site.plan.graph.nodes[node.name]:
+                conditions.append(_end_secure(site, end, positions[node.name]))
+    return site.all(*conditions)
+
+
+@fact
+def bridge_is(site: Site, bridge: Drawbridge, state: str) -> Literal:
+    pin = site.pin(f"{bridge.name}.closed")
+    return pin.grounded if state == "closed" else pin.open
+
+
+def under_power(site: Site, switch: Switch) -> Literal:
+    return site.pin(f"{switch.name}.motor").grounded if switch.kind == "dual-control" else TRUE
+
+
+@fact
+def _bridge_secure(site: Site, bridge: Drawbridge) -> Literal:
+    return _settled(site, bridge_is(site, bridge, "closed"), bridge.name)
+
+
+@fact
+def _end_lies(site: Site, end: Node, position: str) -> Literal:
+    normal, reverse = f"{end.end_name}.normal", f"{end.end_name}.reverse"
+    if position == "reverse":
+        return site.all(site.pin(reverse).grounded, site.pin(normal).open)
+    both_wired = site.plan.switches[end.name].powered or site.is_wired(reverse)
+    return site.all(site.pin(normal).grounded, site.pin(reverse).open if both_wired else TRUE)
+
+
+@fact
+def _end_open(site: Site, end: Node) -> Literal:
+    if site.is_wired(f"{end.end_name}.reverse"):
+        return _end_lies(site, end, "reverse")
+    return site.pin(f"{end.end_name}.normal").open
+
+
+@fact
+def _end_secure(site: Site, end: Node, position: str) -> Literal:
+    switch, name = site.plan.switches[end.name], end.name
+    contacts, at_rest = [_end_lies(site, end, position)], []
+    if end is site.territory.node(name):
+        normal = position == "normal"
+        if switch.derail:
+            derail = site.pin(f"{name}.derailing")
+            contacts.append(derail.grounded if normal else derail.open)
+        if switch.electrically_locked and site.is_wired(f"{name}.sealed"):
+            contacts.append(site.pin(f"{name}.sealed").grounded)
+        if switch.electrically_locked and normal:
+            contacts += [site.pin(f"{name}.padlock").grounded, -site.output(f"{name}.unlock")]
+        if switch.lock == "bolt" and normal:
+            contacts.append(site.pin(f"{name}.bolt").grounded)
+        at_rest = [-site.output(f"{name}.motor_{way}") for way in ("normal", "reverse")]
+        at_rest.append(under_power(site, switch))
+    return site.all(_settled(site, site.all(*contacts), end.end_name), *at_rest)
+
+
+def _settled(site: Site, contacts: Literal, thing: str) -> Literal:
+    """A contact that is still bouncing must not clear a signal."""
+    time = min(CONTACT_SETTLING, site.plan.settings.clear_delay // 2)
+    return site.held_for(contacts, time, thing)

@@ -1,0 +1,127 @@
+"""The SAT solver, shown only as much of the network as its questions turn out to need.
+
+A gate that has not been loaded is free to take either value. That can only make "impossible"
+harder to show, so such an answer holds for the whole network. An answer of "possible" is traced
+back to latches and choices, and is asked again if it leaned on a free gate.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+from pysat.solvers import Minisat22
+
+from wayside.proof.network import TRUE, Literal, Network
+
+GATES_AT_A_TIME = 150
+
+
+class Cause(NamedTuple):
+    """Latches and choices that are enough to bring something about, whatever the rest are."""
+
+    state: tuple[Literal, ...]
+    choices: tuple[Literal, ...]
+
+
+class Window:
+    """One solver. It numbers its variables afresh, so that an answer costs only what is loaded."""
+
+    def __init__(self, network: Network, on_latch: Callable[[int], None]) -> None:
+        self.network = network
+        self.solver = Minisat22()
+        self.variables = {TRUE: 1, -TRUE: -1}
+        self.size = 1
+        self._free_gates: set[int] = set()
+        self._on_latch = on_latch
+        self.solver.add_clause([1])
+
+    def new_variable(self) -> int:
+        self.size += 1
+        return self.size
+
+    def variable(self, literal: Literal) -> int:
+        """The solver's number for a literal. A gate met for the first time stays free."""
+        if literal not in self.variables:
+            node, variable = abs(literal), self.new_variable()
+            self.variables[node], self.variables[-node] = variable, -variable
+            if node in self.network.gates:
+                self._free_gates.add(node)
+            elif node in self.network.latches:
+                self._on_latch(node)
+        return self.variables[literal]
+
+    def load(self, literal: Literal) -> int:
+        """As `variable`, but with the nearest gates behind it."""
+        variable = self.variable(literal)
+        free, add_clause = self._free_gates, self.solver.add_clause
+        if abs(literal) not in free:
+            return variable
+        waiting = deque([abs(literal)])
+        room = GATES_AT_A_TIME
+        while waiting and room:
+            gate = waiting.popleft()
+            if gate in free:
+                free.remove(gate)
+                room -= 1
+                parts = self.network.gates[gate]
+                output, inputs = self.variables[gate], [self.variable(part) for part in parts]
+                for each in inputs:
+                    add_clause([-output, each])
+                add_clause([output, *[-each for each in inputs]])
+                waiting.extend(map(abs, parts))
+        return variable
+
+    def ask(self, wanted: Sequence[Literal], given: Iterable[int] = ()) -> Cause | None:
+        """A cause of all these literals at once, or None if there can be none."""
+        assumptions = [*given, *map(self.load, wanted)]
+        while self.solver.solve_limited(assumptions, expect_interrupt=True):
+            cause, free_gates = self._trace_back(wanted)
+            if not free_gates:
+                return cause
+            for gate in free_gates:
+                self.load(gate)
+        return None
+
+    def possible(self, wanted: Sequence[Literal], given: Iterable[int] = ()) -> bool:
+        """Quicker than `ask`, but only a no is certain."""
+        if self._free_gates:
+            return self.ask(wanted, given) is not None
+        assumptions = [*given, *map(self.load, wanted)]
+        return bool(self.solver.solve_limited(assumptions, expect_interrupt=True))
+
+    def to_blame(self) -> set[int]:
+        """The variables behind the last answer of "impossible"."""
+        return set(self.solver.get_core() or ())
+
+    def _trace_back(self, wanted: Sequence[Literal]) -> tuple[Cause, list[int]]:
+        true = set(self.solver.get_model())
+        gates, latches, variables = self.network.gates, self.network.latches, self.variables
+        state: list[Literal] = []
+        choices: list[Literal] = []
+        free_gates: list[int] = []
+        seen = {TRUE, *wanted}
+        waiting = list(seen - {TRUE})
+        while waiting:
+            literal = waiting.pop()
+            node = abs(literal)
+            parts = gates.get(node)
+            if parts is None:
+                (state if node in latches else choices).append(literal)
+            elif node in self._free_gates:
+                free_gates.append(node)
+            elif literal > 0:
+                for part in parts:
+                    if part not in seen:
+                        seen.add(part)
+                        waiting.append(part)
+            else:
+                reason = 0
+                for part in parts:
+                    if -part in seen:
+                        break
+                    if not reason and variables[-part] in true:
+                        reason = -part
+                else:
+                    seen.add(reason)
+                    waiting.append(reason)
+        return Cause(tuple(sorted(state, key=abs)), tuple(choices)), free_gates

@@ -1,0 +1,105 @@
+"""The solver against a plain search of every state, and its export against ABC."""
+
+import random
+import subprocess
+from itertools import product
+
+import pytest
+from support import tools
+
+from wayside.proof.aiger import to_aiger
+from wayside.proof.network import Network, Simulation
+from wayside.proof.reachability import OutOfTimeError, Prover
+
+
+def random_network(seed):
+    dice = random.Random(seed)
+    network = Network()
+    latches = [network.latch() for _ in range(7)]
+    nodes = latches + [network.choice() for _ in range(2)]
+
+    def some(count, among):
+        return [node * dice.choice((1, -1)) for node in dice.sample(among, count)]
+
+    for _ in range(25):
+        nodes.append(network.all(*some(2, nodes)))
+    for latch in latches:
+        network.latches[latch] = some(1, nodes)[0]
+    return network, [network.all(*some(3, latches)) for _ in range(6)]
+
+
+def reachable_goals(network, goals):
+    def value(literal):
+        return values[abs(literal)] == (literal > 0)
+
+    reached, seen, waiting = set(), set(), [(False,) * len(network.latches)]
+    while waiting:
+        state = waiting.pop()
+        for choices in product((False, True), repeat=len(network.choices)):
+            values = {1: True, **dict(zip(network.latches, state, strict=True))}
+            values.update(zip(network.choices, choices, strict=True))
+            for gate, parts in network.gates.items():
+                values[gate] = all(map(value, parts))
+            reached.update(filter(value, goals))
+            if (coming := tuple(map(value, network.latches.values()))) not in seen:
+                seen.add(coming)
+                waiting.append(coming)
+    return reached
+
+
+def counter(bits):
+    """Counts while a choice is true. The goal is its last value."""
+    network = Network()
+    carry = network.choice()
+    for _ in range(bits):
+        latch = network.latch()
+        network.latches[latch] = network.differ(latch, carry)
+        carry = network.all(latch, carry)
+    return network, carry
+
+
+@pytest.mark.parametrize("gates_at_a_time", [1, 150])
+def test_it_agrees_with_a_search_of_every_state(gates_at_a_time, monkeypatch):
+    monkeypatch.setattr("wayside.proof.window.GATES_AT_A_TIME", gates_at_a_time)
+    monkeypatch.setattr("wayside.proof.reachability.CROWDED", 20 * gates_at_a_time)
+    verdicts = set()
+    for seed in range(120):
+        network, goals = random_network(seed)
+        expected = reachable_goals(network, goals)
+        prover = Prover(network)
+        for goal in goals:
+            trace = prover.reach(goal, seconds=600)
+            assert (trace is not None) == (goal in expected), seed
+            verdicts.add(trace is None)
+            if trace:
+                simulation = Simulation(network)
+                assert [simulation[goal] for _ in simulation.follow(trace)][-1], seed
+    assert verdicts == {True, False}
+
+
+def test_a_failure_far_from_power_up_is_found():
+    network, goal = counter(6)
+    assert len(Prover(network).reach(goal, seconds=600)) >= 64
+
+
+def test_running_out_of_time_is_no_proof():
+    network, goal = counter(30)
+    with pytest.raises(OutOfTimeError):
+        Prover(network).reach(goal, seconds=0)
+
+
+def test_abc_reads_the_export_and_agrees(tmp_path):
+    expected, script = [], []
+    for seed in range(12):
+        network, goals = random_network(seed)
+        (tmp_path / f"{seed}.aig").write_bytes(to_aiger(network, [("a goal", goals[0])]))
+        expected.append(goals[0] not in reachable_goals(network, goals))
+        script.append(f"read {seed}.aig; pdr")
+    said = subprocess.run(
+        [tools.abc(), "-c", "; ".join(script)], cwd=tmp_path, capture_output=True, text=True
+    ).stdout
+    verdicts = [
+        line for line in said.splitlines() if "Property proved" in line or "asserted" in line
+    ]
+    assert ["proved" in line for line in verdicts] == expected
+    assert set(expected) == {True, False}
