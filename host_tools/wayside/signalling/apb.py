@@ -85,6 +85,7 @@ class SingleTrack:
         passing = (
             was(f"{name}.line clear")
             & any_of(track_circuit.had_train(design, circuit) for circuit in rear)
+            & any_of(track_circuit.no_mere_spike(design, circuit) for circuit in rear)
             & track_circuit.any_train(design, routes[0].circuits[:1])
             & all_of(was(f"{other}.no stick") for other in self._opposing(routes[0], rear))
         )

@@ -160,8 +160,7 @@ class _Chooser:
                 continue
             if not any(needs.covers(better.needs) for better in found):
                 found.append(Candidate(aspect, needs))
-            # A signal that is its own next signal never finds itself at Stop.
-            if needs == Needs() or (route.end is route.start and not signal.advance):
+            if needs == Needs():
                 break
         return found
 
@@ -179,9 +178,15 @@ def _needs(route: Route, aspect: Aspect, outlook: Outlook) -> Needs | None:
     advance = route.signal.advance
     if aspect.advance and not advance:
         return None
+    # A signal at Restricting counts as at Stop, so nothing can vouch for Approach Restricting.
+    if aspect.next == "restricted" and aspect.speed != "restricted":
+        return None
     if not promises_no_stop(aspect):
         return Needs()
-    speed = min(SPEED_RANK[aspect.next], SPEED_RANK[route.arrival_speed])
+    arrival = route.arrival_speed
+    if arrival != "normal" and aspect.speed == "diverging":
+        arrival = aspect.speed
+    speed = min(SPEED_RANK[aspect.next], SPEED_RANK[arrival])
     fast_enough = [each for each in outlook.speeds if each >= speed]
     beyond = advance and not aspect.advance and aspect.next == "normal"
     if not fast_enough or (beyond and not outlook.clear_beyond):

@@ -13,9 +13,6 @@ from wayside.signalling.home_signal import Requests, taken
 from wayside.signalling.route_locking import awaits_train, in_use, is_set
 from wayside.signalling.traffic import Traffic
 
-# A spike on an approach must not tie the plant up for a time lock.
-TRAIN_PROVED = 500
-
 
 def diamond_of(design: Design, signal: Signal) -> Diamond | None:
     """The automatic diamond that this home signal guards, if any."""
@@ -50,8 +47,9 @@ def train_requests(design: Design, signal: Signal, diamond: Diamond, traffic: Tr
     )
     cancel = logic.define(f"{name}.cancelling", at, requested & gone | displaced)
 
+    # A spike on an approach must not tie the plant up for a time lock.
     shunted = any_of(track_circuit.shunted(design, circuit) for circuit in approach)
-    arrived = logic.timer(f"{name}.train proved", at, shunted, TRAIN_PROVED)
+    arrived = logic.timer(f"{name}.train proved", at, shunted, track_circuit.LONGEST_SPIKE)
     stick = f"{name}.waiting"
     in_line = ~_receding(design, signal, gone) & ~taken(signal) & ~cancel
     meaning = Meaning(name, f"no train is waiting at signal {name}")

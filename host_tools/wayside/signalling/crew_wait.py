@@ -5,7 +5,7 @@ and the wait lets a train that is already past them arrive or stop. A lamp says 
 """
 
 from wayside.plan.elements import Switch
-from wayside.program.expressions import Expression
+from wayside.program.expressions import Expression, was
 from wayside.program.logic import Function, Meaning
 from wayside.program.model import Need
 from wayside.signalling import levers, pins, switch_position, track_circuit
@@ -60,5 +60,7 @@ def _record_early_move(design: Design, switch: Switch, too_soon: Expression) -> 
             for circuit in design.routes.circuit_beyond(node, direction):
                 if track_circuit.is_detected(design, circuit):
                     too_soon &= track_circuit.clear(design, circuit)
-    design.logic.define(f"{name}.early move", switch.at, too_soon)
-    design.logic.alarm(f"{name}.early move", "early move", text)
+    stick = f"{name}.early move"
+    held = was(stick) & switch_position.opened(design, switch)
+    design.logic.define(stick, switch.at, too_soon | held)
+    design.logic.alarm(stick, "early move", text)

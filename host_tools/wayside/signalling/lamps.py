@@ -14,12 +14,16 @@ from wayside.program.logic import Function, Meaning
 from wayside.program.model import LampHealth, Need
 from wayside.rulebooks.model import DARK, FLASHING, HEAD_PREFIXES, Mast
 from wayside.signalling import levers, pins, track_circuit
-from wayside.signalling.aspect_choice import Choice
+from wayside.signalling.aspect_choice import WITHOUT_LUNAR, Choice
 from wayside.signalling.design import Design, governs
 
 # Long enough for the sensor to follow a lamp that has just lit, or one in the dark of a flash.
 SENSING_TIME = 25
 FLASH_GAP = 1_000
+STOP_AND_LUNAR_LEADS = {
+    "colour-light": ("red", "lunar"),
+    "position-light": ("horizontal", "restricting"),
+}
 
 
 class Lamp(NamedTuple):
@@ -40,18 +44,22 @@ def lamps_of(heads: tuple[str, ...]) -> dict[Lamp, bool]:
 
 
 def has_call_on(design: Design, signal: Signal, choice: Choice) -> bool:
-    """A signal that is wired without its lunar lamp does without call-on."""
+    """A signal that is built or wired without its lunar does without call-on."""
     if choice.call_on is None:
         return False
-    shows = design.plan.rulebook.masts[choice.mast].shows
-
-    def pinned(aspect: str) -> list[bool]:
-        return [
-            design.is_pinned(signal.at, lamp.function(signal)) for lamp in lamps_of(shows[aspect])
-        ]
-
-    left_out = any(pinned(choice.most_restrictive.name)) and not all(pinned(choice.call_on.name))
-    return not (left_out and _lunar_is_optional(design, signal, choice))
+    if not _lunar_is_optional(design, signal, choice):
+        return True
+    heads = design.plan.rulebook.masts[choice.mast].shows[choice.call_on.name]
+    prefixes = [HEAD_PREFIXES[lamp.head] for lamp in lamps_of(heads) if lamp.colour == "lunar"]
+    if signal.head in WITHOUT_LUNAR:
+        return all(f"{prefix}lunar" in signal.positions for prefix in prefixes)
+    if signal.head not in STOP_AND_LUNAR_LEADS:
+        return True
+    stop, lunar = (
+        [design.is_pinned(signal.at, f"{signal.name}.{prefix}{lead}") for prefix in prefixes]
+        for lead in STOP_AND_LUNAR_LEADS[signal.head]
+    )
+    return all(lunar) or not any(stop)
 
 
 def proved_lit(design: Design, signal: Signal) -> Expression:

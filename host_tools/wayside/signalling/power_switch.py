@@ -78,7 +78,9 @@ def _stroke(
     running = logic.define(stick, at, start | held, meaning)
     logic.timer(arrived, at, running & detected(design, switch, position), RUN_ON)
     logic.timer(stalled, at, running & ~detected(design, switch, position), switch.motor_timeout)
-    logic.alarm(stalled, "fault", f"{switch.word} {name} did not reach {position} in time")
+    failed = f"{name}.failed {position}"
+    logic.define(failed, at, bit(stalled) | was(failed) & ~running)
+    logic.alarm(failed, "fault", f"{switch.word} {name} did not reach {position} in time")
     if switch.motor == "twin-coil":
         running &= ~logic.timer(f"{name}.pulsed {position}", at, running, COIL_PULSE)
     purpose = f"switch machine: on while it drives the points {position}"

@@ -9,7 +9,7 @@ from wayside.plan.graph import Node
 from wayside.program.expressions import ALWAYS, Expression, all_of, bit
 from wayside.program.logic import Function, Meaning
 from wayside.program.model import Need
-from wayside.signalling import levers, pins
+from wayside.signalling import levers, pins, track_circuit
 from wayside.signalling.design import Design
 
 POSITIONS = ("normal", "reverse")
@@ -90,9 +90,13 @@ def add_switch(design: Design, switch: Switch) -> None:
         if not _has_reverse(design, end):
             continue
         normal, reverse = (_contact(design, end, position) for position in POSITIONS)
+        between = normal.open & reverse.open
+        if switch.kind == "spring" and end.circuit:
+            # Trailing wheels hold the points open for as long as the train lasts.
+            between &= track_circuit.clear(design, end.circuit)
         for fault, reading, time in (
             ("closed", normal.grounded & reverse.grounded, CONTACT_OVERLAP),
-            ("open", normal.open & reverse.open, switch.motor_timeout),
+            ("open", between, switch.motor_timeout),
         ):
             timer = f"{end.end_name}.both {fault}"
             design.logic.timer(timer, end.element.at, reading, time)

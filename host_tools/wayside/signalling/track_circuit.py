@@ -16,6 +16,7 @@ from wayside.signalling.design import Design
 
 # Losing shunt for 5 s must release nothing (49 CFR 236.309). The rest covers the scan period.
 LOSS_OF_SHUNT = 5_050
+LONGEST_SPIKE = 500
 # Some detectors read clear for their first 400 ms.
 DETECTOR_WARM_UP = 500
 
@@ -72,6 +73,16 @@ def standing(design: Design, name: str) -> Expression:
         meaning = Meaning(name, f"no train is standing on circuit {name}")
         design.logic.define(f"{name}.standing", at, shunted(design, name) & seen_clear, meaning)
     return bit(f"{name}.standing")
+
+
+def no_mere_spike(design: Design, name: str) -> Expression:
+    """Its train is shunting it now, or has done so for longer than a spike lasts."""
+    stick = f"{name}.train proved"
+    if stick not in design.logic:
+        at = design.plan.circuits[name].at
+        lasted = design.logic.timer(f"{name}.shunt held", at, shunted(design, name), LONGEST_SPIKE)
+        design.logic.define(stick, at, train(design, name) & (lasted | was(stick)), Meaning(name))
+    return bit(stick) | shunted(design, name)
 
 
 def just_entered(design: Design, name: str) -> Expression:

@@ -113,7 +113,8 @@ class Traffic:
             following = link.next_signal
             if link.far_headblock is None and following and following.kind == "automatic":
                 for onward in self._design.routes.of_signal[following.name]:
-                    if onward not in seen:
+                    # A route over a hand switch's leg yields to an opposing claim, and makes none.
+                    if onward not in seen and not (following.diverging and onward.legs):
                         seen.add(onward)
                         chain.append(onward)
                         nodes += onward.line

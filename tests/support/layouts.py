@@ -1,0 +1,91 @@
+"""A short way to write a plan in a test, and to move trains over it."""
+
+import re
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
+
+from wayside import Railroad
+from wayside.compiler import compile_plan
+from wayside.plan.reader import read_plan
+
+ANN_ARBOR, JOINT_1927 = "ann-arbor-1960", "nyc-ri-1927"
+NICKEL_PLATE, OHIO = "nickel-plate-1942", "nyc-ohio"
+
+
+def track(name, traffic, layout, extra=""):
+    """Elements are parted by ";" or new lines: `signal 2 kind="home", facing="east"; circuit A`."""
+    rows = []
+    for element in filter(None, map(str.strip, re.split(r"[;\n]", layout))):
+        word, element_name, *options = element.split(maxsplit=2)
+        rows.append("  { " + ", ".join([f'{word} = "{element_name}"', *options]) + " },\n")
+    return f'[tracks.{name}]\ntraffic = "{traffic}"\n{extra}\nlayout = [\n{"".join(rows)}]\n'
+
+
+def plan(rulebook, *tables, settings=""):
+    return "\n".join([f'rulebook = "{rulebook}"', settings, *tables])
+
+
+@cache
+def compiled(text):
+    return compile_plan(read_plan(Path("test.toml"), text=text))
+
+
+def railroad(text):
+    return Railroad(compiled(text))
+
+
+def aspects(railroad, names):
+    return [railroad.signal(name).aspect for name in names.split()]
+
+
+def advance(railroad, circuits):
+    """Move a short train from the first of these circuits to the last. Those behind clear."""
+    names = circuits.split()
+    railroad.circuit(names[0]).occupy()
+    railroad.wait(2)
+    for behind, ahead in pairwise(names):
+        railroad.circuit(ahead).occupy()
+        railroad.wait(2)
+        railroad.circuit(behind).vacate()
+        railroad.wait(6)
+
+
+def blank(railroad, circuit, seconds):
+    """Dirty wheels: an occupied circuit reads clear for a moment."""
+    railroad.circuit(circuit).vacate()
+    railroad.wait(seconds)
+    railroad.circuit(circuit).occupy()
+
+
+def spike(railroad, circuit, seconds):
+    """An empty circuit reads occupied for a moment."""
+    railroad.circuit(circuit).occupy()
+    railroad.wait(seconds)
+    railroad.circuit(circuit).vacate()
+
+
+def restart(railroad, location="main"):
+    railroad.location(location).power_off()
+    railroad.wait(1)
+    railroad.location(location).power_on()
+
+
+def seen(railroad, seconds, read, step=0.05):
+    """Every value that `read` gives during the next seconds."""
+    values = set()
+    for _ in range(round(seconds / step)):
+        railroad.wait(step)
+        values.add(read())
+    return values
+
+
+def obeys(railroad, switch, position):
+    """Whether a power switch answers a call."""
+    railroad.switch(switch).call(position)
+    railroad.wait(4)
+    return railroad.switch(switch).position == position
+
+
+def alarms(railroad, kind):
+    return [event.text for event in railroad.events if event.kind == kind]
