@@ -64,6 +64,13 @@ def test_a_warning_goes_to_standard_error_and_is_no_failure(plan):
     assert "warning" in result.err and "1.red" in result.err
 
 
+def test_a_misspelt_location_among_real_boards_is_a_warning(plan):
+    plan.write_text(STARTER.replace('"C" },', '"C" },\n{ signal = "4", at = "mian" },'))
+    assert f'{plan}:17: warning: location mian has no board yet. Did you mean "main"?' in (
+        wayside("check", plan).err
+    )
+
+
 @pytest.mark.parametrize(
     ("arguments", "status"),
     [

@@ -146,7 +146,7 @@ def test_speeds():
         "[a]\n[a] # ! declared twice",
         "\na = " + "[" * 5000 + " # ! nested more than 20",
         "a." * 5000 + "a = 1 # ! nested more than 20",
-        "\na = " + "9" * 5000 + " # ! too many digits",
+        "\na = 0x" + "f" * 5000 + " # ! over 200 long",
     ],
     ids=lambda text: ascii(text[:24]),
 )

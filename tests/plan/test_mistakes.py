@@ -88,6 +88,14 @@ TWO_TRACKS = {
         [A, CROSSOVER],
         [B, '{ crossover = "x", kind = "power", at = "far" } # ! one board'],
     ),
+    "servo of an unknown end": (
+        [A, CROSSOVER],
+        [
+            B,
+            '{ crossover = "x", kind = "power", motor = "servo", positions = '
+            '{ other.Normal = 900, mian.normal = 900 } } # ! mean "main.normal"',
+        ],
+    ),
     "options that disagree": (
         [A, '{ switch = 1, speed = "slow" }', C],
         ['{ switch = 1, speed = "medium" } # ! different speed', B],
@@ -114,6 +122,7 @@ MAIN = track(A)
 PLANS = {
     "empty": "# ! needs a rulebook ! no tracks",
     "unknown rulebook": 'rulebook = "nyc-ohoi" # ! Did you mean "nyc-ohio"?\n' + MAIN,
+    "rulebook with an escape": 'rulebook = "\\u001b[2J" # ! "\\x1b[2J"\n' + MAIN,
     "later format": "format = 2 # ! Upgrade\nfuture = 1",
     "misspelt section": BOOK + MAIN.replace("tracks.main]", 'track.main] # ! mean "tracks"'),
     "settings": BOOK

@@ -10,7 +10,7 @@ HOST = ROOT / "host_tools" / "wayside"
 FIRMWARE = ROOT / "firmware"
 # A part may import only those before it.
 ORDER = """
-    errors resources values files rulebooks boards plan secrets program signalling compiler
+    errors resources values files rulebooks boards plan program secrets signalling compiler
     emulation proof harness simulation remote deploy faults jmri wiring_sheet panel commands cli
     __main__ __init__
 """.split()  # noqa: SIM905

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from wayside.commands import PlanArgument, warn
-from wayside.errors import Problem, listed
+from wayside.errors import Problem, did_you_mean, listed
 
 if TYPE_CHECKING:
     from wayside.compiler import Compiled
@@ -25,9 +25,16 @@ def check(plan: PlanArgument) -> None:
 
 
 def _unwired(compiled: "Compiled") -> Iterator[Problem]:
+    plan = compiled.plan
+    real = [name for name, wiring in compiled.wirings.items() if not wiring.board.virtual]
+    things = {nodes[0].element.at: name for name, nodes in reversed(plan.graph.nodes.items())}
     for name, wiring in compiled.wirings.items():
+        # Among real boards, a location with no table is most likely a misspelt `at`.
+        if real and name in things and not plan.locations[name].model_fields_set:
+            advice = did_you_mean(name, real) or " Run `wayside wire`."
+            yield plan.problem(things[name], f"location {name} has no board yet.{advice}")
         if wiring.missing:
-            yield compiled.plan.problem_at(
+            yield plan.problem_at(
                 ("locations", name, "pins"),
                 f"location {name} cannot be flashed until there is a pin for "
                 f"{listed(wiring.missing, 'and')}. Run `wayside wire`.",
@@ -45,7 +52,7 @@ def _report(compiled: "Compiled") -> Iterator[str]:
         yield f"  shows       {', '.join(logic.aspects[name])}"
         yield from (f"  governs     {_path(route)}" for route in compiled.routes.of_signal[name])
         yield f"  depends on  {', '.join(depends_on(compiled, name)) or 'its operator alone'}"
-    for name, switch in plan.switches.items():
+    for switch in plan.switches.values():
         if switch.lock:
             yield from _lock(compiled, switch)
     yield ""

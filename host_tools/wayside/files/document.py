@@ -16,6 +16,7 @@ from wayside.values import FROM_A_FILE, keywords, parse_name, with_plain_keys
 
 Model = TypeVar("Model", bound=BaseModel)
 MOST_PROBLEMS = 500
+LONGEST_MESSAGE = 1000
 
 
 class Document:
@@ -38,6 +39,11 @@ class Document:
 
     def complain(self, key: KeyPath, message: str) -> None:
         line = self.line_of(key)
+        # A message quotes the user's text, and must stay one short line on a terminal.
+        message = "".join(
+            letter if letter.isprintable() else ascii(letter)[1:-1]
+            for letter in message[:LONGEST_MESSAGE]
+        )
         self.problems.append(Problem(str(self.path), line, message))
         if len(self.problems) >= MOST_PROBLEMS:
             message = f"reading stopped after {MOST_PROBLEMS} mistakes. Mend these first."

@@ -9,11 +9,12 @@ from typing import Literal
 
 KeyPath = tuple[str | int, ...]
 
+# A string that is never closed still matches, or every quote in it would start another search.
 STRING = (
-    r'"""(?:[^"\\]|\\[\s\S]|"(?!""))*+"{3,5}'
-    r"|'''(?:[^']|'(?!''))*+'{3,5}"
-    r'|"(?:[^"\\\r\n]|\\.)*+"'
-    r"|'[^'\r\n]*+'"
+    r'"""(?:[^"\\]|\\[\s\S]|"(?!""))*+"{0,5}'
+    r"|'''(?:[^']|'(?!''))*+'{0,5}"
+    r'|"(?:[^"\\\r\n]|\\.)*+"?'
+    r"|'[^'\r\n]*+'?"
 )
 COMMENT = r"#[^\r\n]*+"
 TOKEN = re.compile(rf"{COMMENT}|{STRING}|[\[\]{{}}=,.\r\n]|[^\s\[\]{{}}=,.#\"']++")

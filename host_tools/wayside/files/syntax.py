@@ -10,11 +10,13 @@ from wayside.files.outline import COMMENT, STRING
 from wayside.values import WrittenFloat
 
 DEEPEST_NESTING = 20
+LONGEST_WORD = 200
 MOST_SYNTAX_ERRORS = 20
 MOST_TO_PARSE_AGAIN = 2**20
 QUOTED = re.compile(f"{COMMENT}|{STRING}")
 BOOLEAN = re.compile(rf"{COMMENT}|{STRING}|(=[ \t]*+(?i:true|false)\b)")
 LONG_KEY = re.compile(rf"\.(?:[\w\"\- \t]*+\.){{{DEEPEST_NESTING}}}")
+LONG_WORD = re.compile(rf"\b\w{{{LONGEST_WORD + 1}}}")
 POSITION = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.DOTALL)
 CURLY_QUOTES = "\u201c\u201d\u201e\u2018\u2019\u00ab\u00bb"
 
@@ -46,13 +48,13 @@ ADVICE = {
 
 def parse(text: str, file: str) -> dict[str, Any]:
     text = BOOLEAN.sub(lambda match: match[0].lower() if match[1] else match[0], text)
-    _refuse_deep_nesting(text, file)
+    _refuse_past_limits(text, file)
     problems: list[Problem] = []
     lines = text.split("\n")
     while True:
         try:
             data = tomllib.loads("\n".join(lines), parse_float=WrittenFloat)
-        except ValueError as error:
+        except tomllib.TOMLDecodeError as error:
             problem = _explain(str(error), lines, file)
             problems.append(problem)
             tries = min(MOST_SYNTAX_ERRORS, MOST_TO_PARSE_AGAIN // len(text))
@@ -77,25 +79,28 @@ def _without_content(quoted: re.Match[str]) -> str:
     return "" if quoted[0][0] == "#" else '""' + "\n" * quoted[0].count("\n")
 
 
-def _refuse_deep_nesting(text: str, file: str) -> None:
+def _refuse_past_limits(text: str, file: str) -> None:
+    """The parser would take too long over these, or overflow."""
     code = QUOTED.sub(_without_content, text)
-    too_deep = LONG_KEY.search(code)
+
+    def refusal(place: re.Match[str], message: str) -> PlanError:
+        return PlanError([Problem(file, code.count("\n", 0, place.start()) + 1, message)])
+
+    too_deep = f"this is nested more than {DEEPEST_NESTING} deep. Check its brackets and dots."
     depth = 0
     for bracket in re.finditer(r"[\[\]{}]", code):
         depth += 1 if bracket[0] in "[{" else -1
         if depth > DEEPEST_NESTING:
-            too_deep = bracket
-            break
-    if too_deep:
-        message = f"this is nested more than {DEEPEST_NESTING} deep. Check its brackets and dots."
-        raise PlanError([Problem(file, code.count("\n", 0, too_deep.start()) + 1, message)])
+            raise refusal(bracket, too_deep)
+    if key := LONG_KEY.search(code):
+        raise refusal(key, too_deep)
+    if word := LONG_WORD.search(code):
+        raise refusal(word, f"a word or number here is over {LONGEST_WORD} long. Shorten it.")
 
 
 def _explain(error: str, lines: list[str], file: str) -> Problem:
     match = POSITION.fullmatch(error)
-    if not match:
-        longest = max(range(len(lines)), key=lambda index: len(lines[index]))
-        return Problem(file, longest + 1, "this number has too many digits. Shorten it.")
+    assert match
     last_line = len("\n".join(lines).rstrip().split("\n"))
     number = int(match[2] or last_line)
     advice = next((text for start, text in ADVICE.items() if match[1].startswith(start)), None)
@@ -106,12 +111,10 @@ def _explain(error: str, lines: list[str], file: str) -> Problem:
 def _strange_letter(line: str) -> str | None:
     if line.lstrip().startswith("```"):
         return "this line of backquotes was copied with the text. Delete it."
-    for letter in QUOTED.sub("", line):
-        if letter in CURLY_QUOTES:
-            return (
-                'this line has curly quotes, as word processors type. Use straight quotes: "like '
-                'this".'
-            )
+    # A string that a curly quote was meant to close is left in view.
+    code = QUOTED.sub(lambda text: "" if text[0][0] in ("#", text[0][-1]) else text[0], line)
+    if set(code) & set(CURLY_QUOTES):
+        return 'this line has curly quotes, as word processors type. Use straight quotes: "so".'
     for letter in QUOTED.sub("", line):
         if letter.isalpha() and not letter.isascii():
             return f'a name with "{letter}" in it needs quotes round it.'

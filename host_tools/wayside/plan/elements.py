@@ -1,5 +1,6 @@
 """What a track's layout can hold. Each attribute is a key that a user may type."""
 
+import re
 from typing import Annotated, ClassVar, Literal
 
 from pydantic import BeforeValidator, Field
@@ -16,11 +17,16 @@ HeadStyle = Literal[
     "upper-quadrant",
     "lower-quadrant",
 ]
+# The keywords of "second.green" or "TRACK.normal".
+POSITION = re.compile(r"(?i)^(?:second|third)\.(?:red|yellow|green|lunar)$|[^.]+$")
 
 
 def _by_dotted_name(table: object) -> object:
     if isinstance(table, dict):
-        return {name.lower(): pulse for name, pulse in flattened(table)}
+        return {
+            POSITION.sub(lambda words: words[0].lower(), name): pulse
+            for name, pulse in flattened(table)
+        }
     return table
 
 
@@ -142,7 +148,7 @@ class Switch(Element):
     motor_timeout: Milliseconds = 10_000
     """How long the motor may run without the points arriving."""
     positions: Positions = Field(default_factory=dict)
-    """Servo pulse in microseconds for "normal" and "reverse"."""
+    """Servo pulse in microseconds for "normal" and "reverse", or for one end: "TRACK.normal"."""
     blocking: bool | None = None
     """Its lever can be blocked, and is after a restart. Default: the plan's lever_blocking."""
 

@@ -8,7 +8,7 @@ from wayside.files.document import Document
 from wayside.files.outline import KeyPath
 from wayside.plan.tables import Location
 from wayside.rulebooks.model import HEAD_PREFIXES
-from wayside.values import flattened, keywords, parse_name
+from wayside.values import LONGEST_NAME, flattened, keywords, parse_name
 
 # Power districts, emergency boxes and routes are not named in a layout.
 NOT_OF_A_THING = (".track_power", ".closed", "_lamp")
@@ -55,8 +55,9 @@ def check_pins_early(
     document: Document, locations: dict[str, Location], names: Collection[str]
 ) -> None:
     """What can be told about pins when other mistakes keep the logic from being derived."""
+    boards = board_names()
     for name, location in locations.items():
-        if location.board not in board_names():
+        if location.board not in boards:
             continue
         board = load_board(location.board)
         users: dict[object, str] = {}
@@ -90,6 +91,9 @@ def _read_pins(
     pins: dict[str, str] = {}
     for typed, pin in flattened(table):
         function = _with_plain_keywords(typed, names)
+        if len(function) > 3 * LONGEST_NAME:
+            document.complain((*key, typed), "this is too long to be a function. Shorten it.")
+            continue
         if function in pins:
             document.complain((*key, typed), f"{function} is given a pin twice. Remove one.")
             continue

@@ -135,7 +135,9 @@ class OptionCheck:
         powered = 'kind = "power" or "dual-control"'
         self._needs(["motor", "motor_timeout", "blocking"], switch.powered, powered)
         self._needs(["positions"], switch.motor == "servo", 'motor = "servo"')
-        self._positions(switch.positions, ("normal", "reverse"))
+        ends = [f"{end.track}." for end in self.mentions if isinstance(switch, Crossover)]
+        lies = tuple(end + lie for end in ("", *ends) for lie in ("normal", "reverse"))
+        self._positions(switch.positions, lies)
         if switch.release_circuit:
             self._is_circuit("release_circuit", switch.release_circuit)
         if isinstance(switch, Crossover):

@@ -68,7 +68,8 @@ def plan_schema() -> str:
     location["board"]["enum"] = sorted(board_names())
     positions = tables["Signal"]["properties"]["positions"]
     tables["Positions"] = _dotted("Positions", positions["additionalProperties"])
-    positions |= tables["Positions"]
+    for kind in "Signal", "Crossover":
+        tables[kind]["properties"]["positions"] |= tables["Positions"]
     # Draft 7 is the newest that every TOML editor reads.
     whole = {"$schema": "http://json-schema.org/draft-07/schema#", **top, "definitions": tables}
     return json.dumps(whole, indent=2) + "\n"
