@@ -50,13 +50,13 @@ class Desk:
 
     def take(self, seat: Seat, request: Mapping[str, Any]) -> None:
         """Act on one request from a page. Anything that cannot be done is said in its notice."""
-        seat.notice, seat.blamed = "", []
         seat.answered += 1
+        if request.get("do") not in ("pause", "speed", "step"):
+            seat.notice, seat.blamed = "", []
         try:
             self._take(seat, request)
         except WaysideError as error:
             seat.notice = str(error)
-        if seat.notice:
             self.boards.note("refusal", seat.notice)
         self.look_again()
 
@@ -121,10 +121,10 @@ class Desk:
         # It is sent all the same: only the field decides.
         action.do()
         if refusal:
-            seat.notice = f"Refused: {refusal.sentence.rstrip('.')}."
             seat.blamed = [
                 cause for cause in keys_for(compiled.plan, refusal.things) if cause != key
             ]
+            raise WaysideError(f"Refused. {refusal.sentence}")
 
     def railroad(self) -> dict[str, Any]:
         """What the page needs only once."""

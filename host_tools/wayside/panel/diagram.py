@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from copy import deepcopy
-from math import atan2, degrees
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
@@ -72,7 +71,6 @@ class Diagram:
         track.draw_continuations(marks, sheet)
         for slot in sorted(sheet.slots, key=lambda slot: (slot.y, slot.x)):
             if slot.kind is Kind.JOINT:
-                track.draw_joint(marks, slot)
                 self._masts.draw(things, slot)
             elif slot.kind is Kind.CIRCUIT:
                 track.draw_circuit(things, slot, slot.x, slot.y - 13, reach=20)
@@ -83,14 +81,10 @@ class Diagram:
             elif slot.label:
                 track.draw_end(marks, slot)
         for link in sheet.parts.links:
-            angle = degrees(atan2(link.end.y - link.start.y, link.end.x - link.start.x))
             for rider in link.riders:
-                if rider.kind is Kind.JOINT:
-                    track.draw_joint(marks, rider, angle)
-                else:
-                    track.draw_circuit(
-                        things, rider, *track.rider_label_place(link, rider.nodes[0].name)
-                    )
+                if rider.kind is Kind.CIRCUIT:
+                    place = track.rider_label_place(link, rider.nodes[0].name)
+                    track.draw_circuit(things, rider, *place)
         track.draw_territories(things, sheet)
         return root
 

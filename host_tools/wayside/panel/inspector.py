@@ -5,7 +5,7 @@ from typing import Any
 
 from wayside.panel.actions import Action
 from wayside.panel.drawing.svg import Look, key_of
-from wayside.panel.looks import countdown, read_signal
+from wayside.panel.looks import countdown, read_signal, title_of
 from wayside.panel.railroads.boards import Boards
 from wayside.panel.railroads.emulated import Emulated
 from wayside.plan.elements import Signal, Switch
@@ -18,7 +18,7 @@ Card = dict[str, Any]
 
 def keys_for(plan: Plan, things: Iterable[str]) -> list[str]:
     """What to light on the diagram for the things that an explanation names."""
-    keys = []
+    keys: list[str] = []
     for thing in things:
         keys += map(key_of, plan.graph.nodes.get(thing, ()))
         if thing not in plan.graph.nodes and thing in plan.locations:
@@ -34,16 +34,15 @@ def describe(
     boards: Boards, key: str, node: Node | None, look: Look, actions: list[Action]
 ) -> Card:
     name = node.name if node else key.partition(" ")[2]
-    after_name = look.label.index(name, look.label.index(" ")) + len(name)
-    rest_of_title, _, state = look.label[after_name:].partition(": ")
+    title = title_of(node) if node else f"Board {name}"
     meanings = boards.compiled.logic.meanings
     groups: dict[str, list[str]] = {}
     for action in actions:
         groups.setdefault(action.group, []).append(action.label)
     card: Card = {
         "key": key,
-        "title": look.label[:after_name] + rest_of_title,
-        "state": state,
+        "title": title,
+        "state": look.label.removeprefix(title).removeprefix(": "),
         "about": _about(boards, node) if node else boards.compiled.wirings[name].board.title,
         "facts": [],
         "causes": [],

@@ -8,7 +8,16 @@ from wayside.panel.layout.sheet import Sheet
 from wayside.panel.paths import Paths
 from wayside.panel.railroads.boards import Boards
 from wayside.panel.railroads.emulated import Emulated
-from wayside.plan.elements import Circuit, Diamond, Drawbridge, MssPort, Road, Signal, Switch
+from wayside.plan.elements import (
+    Circuit,
+    Crossover,
+    Diamond,
+    Drawbridge,
+    MssPort,
+    Road,
+    Signal,
+    Switch,
+)
 from wayside.plan.graph import Node
 from wayside.rulebooks.model import DARK, Aspect
 
@@ -33,6 +42,13 @@ SWITCH_STATES = {
 
 def countdown(seconds: float) -> str:
     return "{}:{:02}".format(*divmod(ceil(seconds), 60))
+
+
+def title_of(node: Node) -> str:
+    if isinstance(node.element, Crossover):
+        return f"Crossover {node.name} on track {node.track}"
+    word = "MSS port" if isinstance(node.element, MssPort) else node.element.word.capitalize()
+    return f"{word.replace('_', ' ')} {node.name}"
 
 
 def read_signal(boards: Boards, name: str) -> tuple[str, Aspect | None]:
@@ -131,7 +147,7 @@ class Looks:
             return self._signal(element)
         if isinstance(element, Switch):
             return self._switch(node, element)
-        title = f"{element.word.capitalize()} {name}"
+        title = title_of(node)
         if isinstance(element, Diamond):
             positions = ("horizontal", "vertical", "diagonal")
             shown = next((way for way in positions if boards.output(f"{name}.{way}")), None)
@@ -141,9 +157,7 @@ class Looks:
                 else Look("", title)
             )
         if not isinstance(element, Road | Drawbridge):
-            return Look(
-                "", f"{'MSS port' if isinstance(element, MssPort) else 'End of block'} {name}"
-            )
+            return Look("", title)
         if boards.trouble(element.at) and not isinstance(boards, Emulated):
             return Look("unknown", f"{title}: {NO_DATA}", (NO_DATA,))
         if isinstance(element, Drawbridge):
@@ -210,16 +224,12 @@ class Looks:
             ("hand", "in hand"),
         ):
             caption = caption or word * (state in states)
-        title = (
-            f"Switch {name}" if node.end_name == name else f"Crossover {name} on track {node.track}"
-        )
+        title = title_of(node)
         return Look(" ".join([position, *states]), f"{title}: {', '.join(words)}", (caption,))
 
     def _location(self, name: str) -> Look:
         boards = self._boards
         if trouble := boards.trouble(name):
             return Look("unknown", f"Board {name}: {trouble}")
-        faults = [f"no word from {peer}" for peer in boards.silent_peers(name)] + boards.alarms(
-            name
-        )
+        faults = boards.faults(name)
         return Look("troubled" * bool(faults), f"Board {name}: {', '.join(faults) or 'running'}")

@@ -39,7 +39,13 @@ class Paths:
 
     def place(self, train: Train) -> tuple[float, float, int] | None:
         """The front of what is on the diagram of a train, and whether it points left or right."""
-        for segment, low, high in train.covers():
+        rails = list(train.covers())
+        coming = train.rails[-1]
+        # One that is still on its way in is shown where it will come on.
+        while not coming.circuit and (onward := coming.onward(train.heading)):
+            coming = onward[0]
+        entry = coming.length * train.heading
+        for segment, low, high in [*rails, (coming, entry, entry)]:
             key = (segment.leg_of.name, segment.circuit) if segment.leg_of else segment.ends[0].node
             if segment.circuit and segment.length and (lines := self._rails.get(key)):
                 along = min(max((low if train.heading else high) / segment.length, 0.01), 0.99)

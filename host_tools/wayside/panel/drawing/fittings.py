@@ -84,7 +84,6 @@ def _draw_switch(thing: Element, slot: Slot, switch: Switch, half: float, slope:
     # An unsignalled leg is drawn up and to the right.
     way, rise = next(iter(slot.sides.items()), (1, -1))
     y = 24 if rise < 0 else -27
-    svg.add_halo(thing, -half, min(y - 15, -16), half, max(y + 18, 16))
     if not slot.sides:
         add(thing, "path", "spur", d=svg.path([SPUR]))
         slope = SPUR[1][0] / -SPUR[1][1]
@@ -93,6 +92,7 @@ def _draw_switch(thing: Element, slot: Slot, switch: Switch, half: float, slope:
     leg = [(way * slope * length / along, rise * length / along) for length in (8.5, 21)]
     add(thing, "path", "gap leg", d=svg.path([leg]))
     add(thing, "path", "gap straight", d=svg.path([[(way * 8, 0), (way * 21, 0)]]))
+    svg.add_halo(thing, -half, min(y - 15, -16), half, max(y + 18, 16))
     _label(thing, switch.name, 0, y)
     beside = svg.width(switch.name) / 2 + 10
     if _has_lock(switch):

@@ -136,8 +136,8 @@ def _draw_head(head: Element, style: str, colours: list[str], height: float) -> 
     elif style == "position-light":
         add(head, "circle", "target", r=11.5)
         row = add(head, "g", "arm")
-        for x in (-7, 0, 7):
-            add(row, "circle", "lamp any amber", cx=x, r=2.4)
+        for offset in (-7, 0, 7):
+            add(row, "circle", "lamp any amber", cx=offset, r=2.4)
     elif style != "colour-light":
         add(head, "circle", "target", r=11.5)
         add(head, "circle", "lamp any", r=6)

@@ -13,7 +13,6 @@ from wayside.plan.graph import Node
 NAME_SIZE = 12
 CAPTION_SIZE = 10
 CAPTION_LEADING = 11
-LONGEST_NAME = 24
 NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -51,10 +50,6 @@ def path(lines: Iterable[Iterable[Point]]) -> str:
     return "".join("M" + "L".join(f"{number(x)} {number(y)}" for x, y in line) for line in lines)
 
 
-def shortened(name: str) -> str:
-    return name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1] + "…"
-
-
 def width(words: str, size: float = NAME_SIZE) -> float:
     """No less than the width of the words in any common font."""
 
@@ -63,11 +58,11 @@ def width(words: str, size: float = NAME_SIZE) -> float:
             return 1.1
         return 0.45 if character in " iljtf.,:;'!-|" else 0.8 if character.isupper() else 0.7
 
-    return size * sum(map(letter, shortened(words)))
+    return size * sum(map(letter, words))
 
 
 def write(parent: Element, words: str, style: str, x: float, y: float) -> None:
-    add(parent, "text", style, x=x, y=y).text = shortened(words)
+    add(parent, "text", style, x=x, y=y).text = words
 
 
 def wrapped(words: str) -> tuple[str, ...]:

@@ -6,10 +6,11 @@ from xml.etree.ElementTree import Element
 
 from wayside.panel.drawing import svg
 from wayside.panel.drawing.svg import add
-from wayside.panel.layout.parts import Kind, Link, Slot
-from wayside.panel.layout.sheet import Sheet
+from wayside.panel.layout.parts import Kind, Link, Piece, Point, Slot
+from wayside.panel.layout.sheet import Sheet, length_of, share
 
 ARROW_ROOM = 13
+JOINT_GAP = 5.5
 
 
 def circuit_half_width(name: str) -> float:
@@ -28,12 +29,16 @@ def draw_pieces(layer: Element, sheet: Sheet) -> None:
         if piece.circuit:
             group.set("data-thing", f"circuit {piece.circuit}")
         for style in ("reach", "rail", "ties"):
-            add(group, "path", style, d=svg.path(piece.lines))
+            add(group, "path", style, d=svg.path(_rails(piece)))
 
 
-def draw_joint(layer: Element, slot: Slot, angle: float = 0) -> None:
-    place = f"{svg.at(slot.x, slot.y)} rotate({svg.number(angle)})"
-    add(layer, "path", "gap", d="M-2.5 0H2.5", transform=place)
+def _rails(piece: Piece) -> list[list[Point]]:
+    """A piece stops short of an insulated joint. A crossover has one half way."""
+    halved = piece.link is not None and not piece.link.riders
+    at_start = piece.start.kind is Kind.JOINT or (halved and piece.share[0] > 0)
+    at_end = piece.end.kind is Kind.JOINT or (halved and piece.share[1] < 1)
+    gap = min(JOINT_GAP / max(length_of(piece.lines), 1), 0.45)
+    return share(piece.lines, gap * at_start, 1 - gap * at_end)
 
 
 def draw_circuit(layer: Element, slot: Slot, x: float, y: float, reach: float = 0) -> None:

@@ -44,11 +44,16 @@ def _overlap(one: Run, other: Run) -> float:
     return max(min(right - start, end - left), 0)
 
 
+def _can_give(one: Run, other: Run) -> bool:
+    """Two whole tracks that lie side by side should stay so."""
+    return not (one.trunk and other.trunk)
+
+
 def _choices(rows: Rows, run: Run, squeeze: float) -> Iterator[Rows]:
     for index in range(len(rows), -1, -1):
         yield [*rows[:index], [run], *rows[index:]]
     for index, row in enumerate(rows):
-        if all(_overlap(run, other) <= squeeze for other in row):
+        if all(_overlap(run, other) <= squeeze * _can_give(run, other) for other in row):
             yield [*rows[:index], [*row, run], *rows[index + 1 :]]
 
 

@@ -97,8 +97,6 @@ def _fold(
     for link, lines in routes.items():
         if link.broken and link.is_track:
             sheet.continuations.append((lines[0][-1], lines[1][0]))
-        for place, rider in enumerate(link.riders, 1):
-            rider.x, rider.y = share(lines, 0, place / (len(link.riders) + 1))[-1][-1]
 
 
 def _edges(parts: Parts, slots: list[Slot], best_width: float) -> list[float]:
@@ -180,9 +178,13 @@ def _quarter(turn: Slot, down: int) -> list[Point]:
     ]
 
 
+def length_of(lines: list[list[Point]]) -> float:
+    return sum(dist(*step) for line in lines for step in pairwise(line))
+
+
 def share(lines: list[list[Point]], start: float, end: float) -> list[list[Point]]:
     """The part of some lines between two fractions of their length."""
-    total = sum(dist(*step) for line in lines for step in pairwise(line))
+    total = length_of(lines)
     start, end, gone = start * total, end * total, 0.0
     parts = []
     for line in lines:

@@ -6,11 +6,12 @@ const SMALLEST = 0.1;
 const SMALLEST_LEGIBLE = 0.62;
 const LARGEST_FIT = 1.6;
 const LARGEST = 4;
+const SCROLL_BAR = 26;
 const DRAG_PIXELS = 5;
 
 const board = byId("board");
 let scale = 1;
-let fitting = SMALLEST_LEGIBLE; // The least scale to fit to, or null once the user has zoomed.
+let mode = "legible"; // Until the user has "zoomed", or asked for the "whole".
 
 const drawing = () => board.firstElementChild;
 
@@ -25,8 +26,9 @@ export function refit() {
   if (!drawing()) return;
   const { width, height } = drawing().viewBox.baseVal;
   const whole = Math.min(board.offsetWidth / width, board.offsetHeight / height, LARGEST_FIT);
-  // Seeing all of it is worth slightly smaller lettering.
-  resize(fitting === null ? scale : whole > fitting * 0.8 ? whole : fitting);
+  if (mode === "zoomed") resize(scale);
+  else if (mode === "whole" || whole >= SMALLEST_LEGIBLE) resize(whole);
+  else resize(Math.max(Math.min(board.offsetHeight / (height + SCROLL_BAR), 1), SMALLEST_LEGIBLE));
 }
 
 export function zoom(factor, x, y) {
@@ -34,7 +36,7 @@ export function zoom(factor, x, y) {
   x ??= frame.left + frame.width / 2;
   y ??= frame.top + frame.height / 2;
   const before = drawing().getBoundingClientRect();
-  fitting = null;
+  mode = "zoomed";
   resize(scale * factor);
   const after = drawing().getBoundingClientRect();
   board.scrollLeft += after.left + ((x - before.left) * after.width) / before.width - x;
@@ -42,7 +44,7 @@ export function zoom(factor, x, y) {
 }
 
 export function fit() {
-  fitting = SMALLEST;
+  mode = "whole";
   refit();
 }
 

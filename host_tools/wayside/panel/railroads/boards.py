@@ -7,6 +7,7 @@ from typing import NamedTuple
 from wayside.compiler import Compiled
 from wayside.plan.graph import Node
 from wayside.program.expressions import Contact
+from wayside.program.monitor import points
 from wayside.rulebooks.model import COLOURS, DARK, FLASHING, HEAD_PREFIXES
 
 LOG_LENGTH = 500
@@ -43,6 +44,10 @@ class Boards(ABC):
         }
         self._inputs = {i.function: (at, i) for at, program in programs for i in program.inputs}
         self._outputs = {o.function: (at, o) for at, program in programs for o in program.outputs}
+        self._alarm_points = {
+            location: [point for point in points(wiring) if point.raised_by is not None]
+            for location, wiring in compiled.wirings.items()
+        }
         self.controls: dict[str, dict[str, str]] = {}
         """Each thing's verbs, and the location that takes each."""
         for at, program in programs:
@@ -133,13 +138,13 @@ class Boards(ABC):
     def gates(self, road: str) -> str:
         return "up" if self.output(f"{road}.gates") else "down"
 
-    def silent_peers(self, location: str) -> list[str]:
-        exchanges = self.compiled.programs[location].exchanges
-        return [each.peer for each in exchanges if not self.read(location, each.live)]
-
-    def alarms(self, location: str) -> list[str]:
-        alarms = self.compiled.programs[location].alarms
-        return [alarm.text for alarm in alarms if self.read(location, alarm.bit)]
+    def faults(self, location: str) -> list[str]:
+        """A board's standing alarms, dead links and dead devices."""
+        return [
+            point.rises if point.raised_by else point.falls
+            for point in self._alarm_points[location]
+            if self.read(location, point.bit) is point.raised_by
+        ]
 
     def pins(self, location: str) -> list[PinState]:
         states = []

@@ -1,7 +1,7 @@
 """Real boards, over USB or through the broker. The panel is then the dispatcher's machine."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from queue import Empty, SimpleQueue
 from threading import Event, Thread
 from typing import NamedTuple
@@ -11,15 +11,17 @@ from wayside.deploy.live import LiveBoard
 from wayside.errors import WaysideError
 from wayside.panel.railroads.boards import Boards
 from wayside.remote import Office
+from wayside.simulation.timeline import lapse
 
 STALE_S = 2.0
 POLL_S = 0.15
 RETRY_S = 1.0
+ROUTINE = ("input", "control", "aspect", "state", "recorder")
 
 
 class Report(NamedTuple):
-    bits: dict[str, bool]
-    timers: dict[str, int]
+    bits: Mapping[str, bool]
+    timers: Mapping[str, int]
     asked_at: float
 
 
@@ -63,6 +65,12 @@ class Cable:
         self.report = None if snapshot.testing else Report(snapshot.bits, snapshot.timers, asked_at)
         self.problem = "it is in its guided test" if snapshot.testing else None
         self.tried.set()
+        # The recorder also has what came and went between two polls.
+        for event in board.new_events():
+            if event.kind not in ROUTINE:
+                ago = snapshot.uptime_s - event.time_s
+                when = f" ({lapse(ago)} ago)" if ago > STALE_S else ""
+                self.events.put(("alarm", f"{board.location}: {event.text}{when}"))
         try:
             thing, verb, sent_at = self._controls.get(timeout=POLL_S)
         except Empty:
@@ -79,7 +87,6 @@ class Real(Boards):
         self._office = Office(compiled) if broker else None
         self._cables: list[Cable] = []
         self._reports: dict[str, Report] = {}
-        self._raised: set[tuple[str, str]] = set()
 
     def start(self) -> None:
         self._cables = [Cable(self.compiled, device) for device in self._devices]
@@ -109,10 +116,6 @@ class Real(Boards):
                 self._reports[cable.location] = report
             while not cable.events.empty():
                 self.note(*cable.events.get())
-        raised = {(location, text) for location in self._reports for text in self.alarms(location)}
-        for location, text in sorted(raised - self._raised):
-            self.note("alarm", f"{location}: {text}")
-        self._raised = raised
 
     def clock(self) -> str:
         return time.strftime("%H:%M:%S")
