@@ -82,19 +82,20 @@ class Operator:
 
     def _request(self, train: Train, home: Signal, diverges: bool) -> None:
         name, verbs = home.name, self._railroad.controls(home.name)
+        if self._railroad.indication(name, "requested"):
+            return
+        if "consent" in verbs:
+            self._send(train, name, "consent", f"gets the far end's consent to {name}")
         if home.key:
             if train.held_by == name:
                 self._send(train, name, "key", f"works the key at {name}", by_crew=True)
         elif "request" not in verbs:
             if train.held_by == name and self._held_s(train) > self._scene.patience_s / 2:
                 self._send(train, name, "release", f"presses the release at {name}", by_crew=True)
-        elif not self._railroad.indication(name, "requested"):
-            if "consent" in verbs:
-                self._send(train, name, "consent", f"gets the far end's consent to {name}")
-            if not (diverges and "take_siding" in verbs):
-                self._send(train, name, "request", f"requests {name}")
-            elif train.held_by == name:
-                self._send(train, name, "take_siding", f"waves Take Siding at {name}")
+        elif not (diverges and "take_siding" in verbs):
+            self._send(train, name, "request", f"requests {name}")
+        elif train.held_by == name:
+            self._send(train, name, "take_siding", f"waves Take Siding at {name}")
 
     def _held_s(self, train: Train) -> float:
         """How long it has stood at a signal, with the right to the track beyond."""

@@ -1,0 +1,65 @@
+from functools import cache
+
+import pytest
+
+from support.command import wayside
+from wayside import Railroad
+from wayside.compiler import compile_plan
+from wayside.resources import EXAMPLES
+from wayside.simulation.session import Session
+from wayside.simulation.traffic import run_traffic
+
+NAMES = sorted(path.stem for path in EXAMPLES.glob("*.toml") if "secrets" not in path.name)
+
+
+@cache
+def example(name):
+    return compile_plan(EXAMPLES / f"{name}.toml")
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_it_is_wired_for_real_boards_and_says_what_is_invented(name):
+    compiled = example(name)
+    assert not compiled.warnings
+    for wiring in compiled.wirings.values():
+        assert not wiring.board.virtual
+        assert not wiring.missing
+    assert "invented" in compiled.plan.path.read_text(encoding="utf-8").lower()
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_short_spell_of_random_traffic_gets_through_safely(name):
+    session = Session(Railroad(example(name)), seed=1)
+    list(run_traffic(session, hours=0.06, headway_s=40))
+    assert (session.accidents, session.delays) == ([], [])
+    assert session.arrived >= 2
+
+
+def test_the_ann_arbors_wye_lock_is_quick_going_in_and_slow_coming_out():
+    status, out, _ = wayside("simulate", EXAMPLES / "ann_arbor_1960.toml", "--track", "eastward")
+    main, entering, leaving = out.split("\n\n")[1:4]
+    assert status == 0
+    assert "passes G2E" in main
+    assert "southwest-wye unlocks after 1 s" in entering
+    assert "southwest-wye unlocks after 3 min\n" in leaving
+    assert len(out.splitlines()) <= 60
+
+
+def test_chicagos_southward_track_has_the_signals_of_the_timetable():
+    plan = example("chicago_englewood_1927").plan
+    signals = [plan.signals.get(element.name) for element in plan.tracks["4"].layout]
+    automatics = [int(signal.name) for signal in signals if signal and signal.kind == "automatic"]
+    assert automatics == [144, 184, 224, 254, 294, 324, 354, 384, 414, 474, 504, 534, 574]
+
+
+def test_a_manual_block_on_the_ohio_division_takes_a_button_at_each_end():
+    railroad = Railroad(example("ohio_division"))
+    railroad.target("berwick-crossing").call("horizontal")
+    railroad.wait(1)
+    for consent, aspect in ((False, "Stop"), (True, "Clear Block")):
+        if consent:
+            railroad.location("tiffin").press("BE.consent")
+            railroad.wait(1)
+        railroad.location("berwick").press("BE.request")
+        railroad.wait(3)
+        assert railroad.signal("BE").aspect == aspect
