@@ -30,7 +30,7 @@ class Board:
         self.asked[self.asked_count] = bit
         self.asked_count += 1
 
-    def console_write(self, text):
+    def console_offer(self, byte):
         pass
 
     def uart(self, *settings):

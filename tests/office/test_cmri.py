@@ -221,6 +221,7 @@ def test_jmri_calls_over_tcp_and_calls_again(tmp_path, runtime):
         ('board = "pico"\n' + PINS + 'pins.A.clear = "GP4"', "GP4"),
         ('board = "pico"\ncmri = { address = 0, port = 9000 }', "has no Wi-Fi"),
         (f'{PINS}[locations.other]\n{PINS}[inputs.fence]\nat = "other"', "node 0 already"),
+        (f'{PINS}[locations.b]\ncmri = {{ address = 1, port = 9 }}\n[inputs.f]\nat = "b"', '"C2"'),
     ],
 )
 def test_a_wrong_node_is_explained(tmp_path, location, message):

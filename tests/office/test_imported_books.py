@@ -17,6 +17,7 @@ SPEED_MAST = TWO_HEADS | {
 }
 ROUTE_MAST = TWO_HEADS | {
     "Approach Diverging": "yellow yellow",
+    "Approach Restricting": "yellow lunar",
     "Diverging Clear (Fifty)": "red green",
     "Diverging Clear": "red green",
     "Diverging Approach": "red yellow",

@@ -19,6 +19,7 @@ SPEED_SIGNALLING = [
 ROUTE_SIGNALLING = [
     ("Clear", "", "Normal", "", ""),
     ("Approach Diverging", "", "Normal", "Normal", "Normal"),
+    ("Approach Restricting", "", "Normal", "Restricted", "Normal"),
     ("Approach", "", "Medium", "Medium", ""),
     ("Diverging Clear", "", "Sixty", "Normal", "Diverging"),
     ("Diverging Clear (Fifty)", "", "Fifty", "Normal", "Diverging"),

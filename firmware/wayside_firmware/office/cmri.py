@@ -113,10 +113,8 @@ class Node:
     def _complain(self) -> None:
         if not self._complained:
             self._complained = True
-            self._controller.hardware.console_write(
-                "wayside: the office has this C/MRI node as another type or size. "
-                "Set it up as `wayside export-jmri` says.\n"
-            )
+            for byte in b"wayside: JMRI has this C/MRI node as another type or size\n":
+                self._controller.hardware.console_offer(byte)
 
     def idle_ms(self) -> int:
         return 0 if self._replies_owed or self._line.busy else IDLE_FOREVER

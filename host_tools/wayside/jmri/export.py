@@ -76,11 +76,14 @@ def bit_sheet(lines: list[CodeLine]) -> bytes:
     for line in lines:
         node = (_as_text(line.location), line.node.address)
         for bit, telltale in line.inputs.items():
-            name, meaning = cmri_name(line, "S", bit), _as_text(f"1 = {telltale.state}")
+            name, meaning = (
+                cmri_name(line, "S", bit),
+                f"on while {telltale.state}".replace("_", " "),
+            )
             rows.append((*node, "input", bit, name, _as_text(telltale.name), meaning))
         for bit, request in line.outputs.items():
             name = cmri_name(line, "T", bit)
-            meaning = "to 1 calls reverse and to 0 normal" if request.off else "to 1 asks"
+            meaning = "on calls reverse, off normal" if request.off else "asks when turned on"
             rows.append((*node, "output", bit, name, _as_text(request.name), meaning))
     sheet = io.StringIO()
     csv.writer(sheet, quoting=csv.QUOTE_NONNUMERIC).writerows(rows)

@@ -206,6 +206,9 @@ def _one_of_each_meaning(displays: list[Display], mast: SafeMast) -> list[Displa
     chosen: dict[object, Display] = {}
     for display in sorted(displays, key=_plainness):
         aspect = display.aspect
+        if aspect.next == "restricted":
+            mast.omit(aspect.name, "is not needed: a Restricting ahead is warned of as a stop")
+            continue
         first = chosen.setdefault((aspect.rank, aspect.route, aspect.take_siding), display)
         if first.aspect != aspect:
             mast.omit(aspect.name, f"gives way to {first.aspect.name}")

@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from itertools import combinations
 from typing import Any
 
 from wayside.boards import load_board
@@ -84,13 +85,16 @@ def _sensor_faults(plan: Plan, location: str) -> Iterator[Fault]:
 
 
 def _shared_addresses(plan: Plan) -> Iterator[Fault]:
-    owners: dict[tuple[str, int], str] = {}
-    for location, table in plan.locations.items():
-        if node := table.cmri:
-            owner = owners.setdefault((node.prefix, node.address), location)
-            if owner != location:
-                message = f'"{owner}" is C/MRI node {node.address} already. Choose another address'
-                yield ("locations", location, "cmri", "address"), message
+    nodes = {location: table.cmri for location, table in plan.locations.items() if table.cmri}
+    for (earlier, first), (location, node) in combinations(nodes.items(), 2):
+        key = ("locations", location, "cmri", "address")
+        if first.prefix != node.prefix:
+            continue
+        if first.port or node.port:
+            fix = f'Give "{location}" another prefix than "{earlier}", such as prefix = "C2"'
+            yield key, f"in JMRI a C/MRI node on TCP is a connection of its own. {fix}"
+        elif first.address == node.address:
+            yield key, f'"{earlier}" is C/MRI node {node.address} already. Choose another address'
 
 
 def _shared_topics(plan: Plan, programs: Mapping[str, Program]) -> Iterator[Fault]:

@@ -57,9 +57,9 @@ def code_line(plan: Plan, program: Program, node: CmriNode) -> CodeLine:
     told, asked = telltales(plan, program), requests(plan, program)
     indications, controls = node.indications, node.controls
     if indications is None:
-        indications = tuple(each.name for each in told if each.state in USUAL_STATES)
+        indications = _along_the_track(plan, [each for each in told if each.state in USUAL_STATES])
     if controls is None:
-        controls = tuple(each.name for each in asked)
+        controls = _along_the_track(plan, asked)
     inputs = numbered("indications", indications, told)
     outputs = numbered("controls", controls, asked)
 
@@ -81,6 +81,13 @@ def code_line(plan: Plan, program: Program, node: CmriNode) -> CodeLine:
     if problems:
         raise PlanError(problems)
     return CodeLine(location, node, inputs, outputs, *sizes)
+
+
+def _along_the_track(plan: Plan, points: Sequence[Point]) -> tuple[str, ...]:
+    """An order that follows from the plan alone, so that no new release moves a bit."""
+    places = {name: place for place, name in enumerate(plan.graph.nodes)}
+    ordered = sorted(points, key=lambda each: (places.get(each.thing, len(places)), each.name))
+    return tuple(each.name for each in ordered)
 
 
 def serial_line(plan: Plan, location: str, node: CmriNode) -> list[int | None]:

@@ -14,6 +14,8 @@ from wayside.program.office_points import SHOWS, Request, Telltale, requests, te
 from wayside.program.wiring_model import Wiring
 
 Kind = Literal["sensor", "turnout", "mast"]
+ROUTE_STATES = ("set", "locked", "traffic")
+"""Left out, for a route's signal and circuits show as much."""
 
 
 @dataclass(frozen=True)
@@ -77,8 +79,9 @@ def entries(plan: Plan, program: Program, aspects: Mapping[str, Sequence[str]]) 
             found.append(_mast(plan, thing, states, aspects[thing][0]))
         if "normal" in states:
             found.append(_turnout(plan, thing, states, levers.get(thing)))
-        if "set" not in states:  # A route, which its signals and switches already show.
-            found.extend(_sensors(plan, states, borrowed=thing in borrowed))
+        if "set" in states:
+            states = {state: each for state, each in states.items() if state not in ROUTE_STATES}
+        found.extend(_sensors(plan, states, borrowed=thing in borrowed))
     for request in asked:
         if not request.off:
             commands: dict[str, str | None] = {payloads.active: request.on}
