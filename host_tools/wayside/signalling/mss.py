@@ -1,31 +1,50 @@
 """Modular Signal System ports.
 
 The block that crosses the module's end is shared: both sides pull its line low. Each side also
-tells the other what its first signal shows. Every line is active low, except Approach Diverging
-in version 2. An unplugged cable reads clear, which no software can mend.
+tells the other what its first signal shows. An input is grounded, and an output on, while its line
+is active. An unplugged cable reads clear, which no software can mend.
 """
 
 from collections.abc import Callable
 
 from wayside.plan.elements import Drawbridge, MssPort, Signal, Switch
+from wayside.plan.graph import Node
 from wayside.plan.routes import circuits_of
-from wayside.program.expressions import NEVER, Expression
-from wayside.program.logic import Function
+from wayside.program.expressions import NEVER, Expression, bit, was
+from wayside.program.logic import Function, Meaning
 from wayside.program.model import Need
+from wayside.rulebooks.model import SPEED_RANK
 from wayside.signalling import pins, switch_position, track_circuit
 from wayside.signalling.aspect_choice import MEDIUM, NORMAL, Needs
 from wayside.signalling.design import Design
 
+LINES = {
+    "occupied": "Occupied (pin 4)",
+    "approach": "Approach (pin 2 in, 6 out)",
+    "advance": "Advance Approach (pin 1 in, 3 out)",
+    "diverging": "Approach Diverging (pin 8)",
+}
+# Pin 8 is one wire for both ways, so the board hears what it sends, until its input has settled.
+OWN_ECHO = 100
+
 
 def block_clear(design: Design, port: MssPort) -> Expression:
-    return _line(design, port, "occupied", "reports its block occupied").open
+    """The neighbour's detectors may lose a dirty wheel, as ours may."""
+    name = f"{port.name}.clear"
+    if name not in design.logic:
+        line = _line(design, port, "occupied", "reports its block occupied")
+        meaning = Meaning(port.name, f"the block at {port.name} is waiting out its clear delay")
+        design.logic.timer(name, port.at, line.open, design.plan.settings.clear_delay, meaning)
+    return bit(name)
 
 
 def next_shows(design: Design, port: MssPort, needs: Needs) -> Expression:
     result = _line(design, port, "approach", "reports its next signal restrictive").open
-    if needs.speed < NORMAL:
-        diverging = _line(design, port, "diverging", "")
-        result |= diverging.open if port.version == 2 else diverging.grounded
+    if pins.offer(design, _input(port, "diverging", Need.EXTRA), port.at):
+        diverging = _line(design, port, "diverging", "reports a diverging route", Need.EXTRA)
+        result &= diverging.open
+        if needs.speed <= MEDIUM:
+            result |= diverging.grounded & _not_sending_diverging(design, port)
     if needs.clear_beyond:
         result &= _line(design, port, "advance", "reports a stop at its second signal").open
     return result
@@ -35,20 +54,7 @@ def add_outputs(
     design: Design, port: MssPort, signal_shows: Callable[[Signal, Needs], Expression]
 ) -> None:
     """Tell the neighbour about this module's share of the block, and its first signal."""
-    logic, at = design.logic, port.at
-    node = design.plan.graph.nodes[port.name][0]
-    inward = next(way for way in design.plan.graph.directions if node.ways[way])
-    share, first = [], None
-    for other in design.routes.onward(node, inward):
-        element = other.element
-        if isinstance(element, Signal) and element.governs_block and element.facing == inward:
-            first = element
-            break
-        share.append(other)
-
-    def shows(needs: Needs) -> Expression:
-        return signal_shows(first, needs) if first else NEVER
-
+    share, first = _share(design, port)
     clear = track_circuit.all_clear(design, circuits_of(share))
     for other in share:
         if isinstance(other.element, Switch):
@@ -56,27 +62,64 @@ def add_outputs(
         elif isinstance(other.element, Drawbridge):
             clear &= switch_position.bridge_secure(design, other.element)
 
-    def pull_low(line: str, need: Need, unless: Expression, inverted: bool = False) -> None:
-        good = logic.define(f"{port.name}.{line} released", at, unless)
-        purpose = f"on to pull the {line} line low"
-        function = Function(f"{port.name}.{line}_out", port.name, False, need, purpose)
-        pins.drive(design, function, at, good if inverted else ~good)
+    def shows(needs: Needs) -> Expression:
+        return signal_shows(first, needs) if first else NEVER
 
-    passable, beyond = shows(Needs(NORMAL)), shows(Needs(NORMAL, clear_beyond=True))
-    diverging = shows(Needs(MEDIUM)) & ~passable
-    pull_low("occupied", Need.NEEDED, clear)
-    pull_low("approach", Need.NEEDED, passable)
-    pull_low("advance", Need.USUAL, beyond | ~passable)
-    pull_low("diverging", Need.USUAL, diverging, inverted=port.version == 3)
-    for line in ("occupied", "approach", "advance", "diverging"):
-        pins.offer(design, _input(port, line, Need.EXTRA), at)
+    def define(state: str, expression: Expression) -> Expression:
+        return design.logic.define(f"{port.name}.{state}", port.at, expression)
+
+    def send(line: str, need: Need, active: Expression) -> None:
+        purpose = f"on to send {LINES[line]}"
+        function = Function(f"{port.name}.{line}_out", port.name, False, need, purpose)
+        pins.drive(design, function, port.at, active)
+        pins.offer(design, _input(port, line, Need.EXTRA), port.at)
+
+    by_route = any(each.speed == "diverging" for each in design.plan.rulebook.aspects.values())
+    turnout = shows(Needs(SPEED_RANK["diverging"] if by_route else MEDIUM))
+    passable = define("first signal passable", shows(Needs(NORMAL)))
+    beyond = shows(Needs(NORMAL, clear_beyond=True))
+    send("occupied", Need.NEEDED, ~define("share clear", clear))
+    send("approach", Need.NEEDED, ~passable)
+    send("advance", Need.USUAL, ~define("no warning beyond", beyond | ~passable))
+    send("diverging", Need.USUAL, define("sending diverging", turnout & ~passable))
+
+
+def _share(design: Design, port: MssPort) -> tuple[list[Node], Signal | None]:
+    """What lies between the port and the first signal that a train from the neighbour meets.
+
+    Where trains only leave, it ends at their last signal. That signal reads the shared line, and
+    must not be dropped by a train in rear of it.
+    """
+    node = design.plan.graph.nodes[port.name][0]
+    inward = next(way for way in design.plan.graph.directions if node.ways[way])
+    entered = design.plan.tracks[node.track].traffic in (inward, "both")
+    share: list[Node] = []
+    for other in design.routes.onward(node, inward):
+        element = other.element
+        if isinstance(element, Signal) and element.governs_block:
+            if element.facing == inward:
+                return share, element
+            if not entered:
+                break
+        share.append(other)
+    return share, None
+
+
+def _not_sending_diverging(design: Design, port: MssPort) -> Expression:
+    name = f"{port.name}.pin 8 free"
+    if name not in design.logic:
+        meaning = Meaning(port.name, f"port {port.name} is itself sending Approach Diverging")
+        design.logic.timer(name, port.at, ~was(f"{port.name}.sending diverging"), OWN_ECHO, meaning)
+    return bit(name)
 
 
 def _input(port: MssPort, line: str, need: Need) -> Function:
-    purpose = f"grounded while the {line} line is low"
+    purpose = f"grounded while the neighbour sends {LINES[line]}"
     return Function(f"{port.name}.{line}_in", port.name, True, need, purpose)
 
 
-def _line(design: Design, port: MssPort, line: str, fault: str) -> pins.Reading:
-    text = f"the module at {port.name} {fault}" if fault else ""
-    return pins.read(design, _input(port, line, Need.NEEDED), port.at, ("", text))
+def _line(
+    design: Design, port: MssPort, line: str, fault: str, need: Need = Need.NEEDED
+) -> pins.Reading:
+    faults = ("", f"the module at {port.name} {fault}")
+    return pins.read(design, _input(port, line, need), port.at, faults)
