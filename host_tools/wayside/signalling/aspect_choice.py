@@ -166,8 +166,10 @@ class _Chooser:
 
     def _outlook(self, route: Route) -> Outlook:
         if route.end and isinstance(route.end.element, MssPort):
-            # Approach Diverging takes a second head, so it is read only where a mast is named.
-            speeds = {NORMAL, MEDIUM} if route.signal.mast else {NORMAL}
+            # Approach Diverging takes a second head, so it must be asked for, by pin or by mast.
+            at, pin = route.end.element.at, f"{route.end.name}.diverging_in"
+            asked = route.signal.mast or self._design.is_pinned(at, pin)
+            speeds = {NORMAL, MEDIUM} if asked and self._design.plan.is_wired(at, pin) else {NORMAL}
             return Outlook(frozenset(speeds), clear_beyond=True)
         following = route.next_signal
         return self.outlooks.get(following.name, Outlook()) if following else Outlook()
