@@ -28,6 +28,8 @@ class Part:
         registers = self.board.registers[address]
         for at in range(1, len(data)):
             registers[data[0] + at - 1] = data[at]
+        if address == 0x40:
+            registers[0] &= 0x7F
 
     def readfrom_mem_into(self, address, register, buffer):
         registers = self.board.registers[address]

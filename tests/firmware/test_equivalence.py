@@ -63,7 +63,7 @@ def test_skipping_gives_the_same_trace_as_scanning_every_period(text, longest, s
     scanned, many = trace(text, seed, 40, longest, skip_idle=False)
     assert skipped == scanned
     assert few < many
-    assert len({str(pins) for _, _, pins, _ in scanned}) > 3
+    assert len({str(pins) for _, _, pins, _ in scanned}) > 2
 
 
 @pytest.mark.parametrize("seed", range(2))

@@ -67,9 +67,11 @@ def test_a_two_lead_yellow_reverses_in_every_scan():
 
 
 def test_an_led_with_no_white_cannot_be_asked_for_lunar():
-    text = line('head = "three-lead", kind = "home", mast = "dwarf"', rulebook="nyc-ohio")
+    # Against the current of traffic, with no signal beyond, the best aspect is Restricting.
+    options = 'head = "three-lead", kind = "home", mast = "dwarf", facing = "west"'
+    text = line(options, rulebook="nyc-ohio")
     lunar = compiled(text.replace("three-lead", "rgb")).wirings["main"].leads["2.blue"]
-    assert lunar.need.value != "extra"
+    assert lunar.need.value == "needed"
     with pytest.raises(PlanError, match=r"lunar.*rgb"):
         compiled(text)
 
@@ -161,7 +163,7 @@ ARMS = """rulebook = "ann-arbor-1960"
 [tracks.main]
 traffic = "east"
 layout = [
-  { signal = "1", head = "upper-quadrant", positions = { red = 1100, yellow = 1500, green = 1800 } },
+  { signal = "1", head = "upper-quadrant", positions = { red = 1100, green = 1800 } },
   { circuit = "A" },
   { signal = "2", head = "lower-quadrant" }, { circuit = "B" },
   { signal = "3", head = "upper-quadrant" }, { circuit = "C" },

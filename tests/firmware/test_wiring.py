@@ -65,7 +65,7 @@ def test_an_unfit_pin_is_refused_with_the_reason_and_a_pin_that_works(
         ("", MCP + MCP.replace("s.x", "s.y"), "Use 0x21"),
         ("", MCP.replace("sda", "address = 0x40, sda"), "0x20 to 0x27"),
         ("", MCP.replace("sda", "count = 2, sda"), 'no "count"'),
-        ("", 'devices.x = { chip = "74hc165", data = "GP2" }', "clock, latch and check"),
+        ("", 'devices.x = { chip = "74hc165", data = "GP2" }', '"clock", "latch" and "check"'),
     ],
 )
 def test_other_mistakes(signal, more, expected):

@@ -133,7 +133,7 @@ board = "pico"
 [locations.main.devices]
 x1 = { chip = "mcp23017", sda = "GP0", scl = "GP1" }
 p1 = { chip = "pca9685", sda = "GP0", scl = "GP1" }
-out = { chip = "74hc595", data = "GP2", clock = "GP3", latch = "GP4", enable = "GP5", check = "GP6" }
+out = {chip = "74hc595", data = "GP2", clock = "GP3", latch = "GP4", enable = "GP5", check = "GP6"}
 in = { chip = "74hc165", count = 2, data = "GP7", clock = "GP8", latch = "GP9", check = "GP10" }
 string = { chip = "ws2812", count = 3, data = "GP11" }
 [locations.main.pins]

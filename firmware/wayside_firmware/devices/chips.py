@@ -2,29 +2,34 @@
 
 from wayside_firmware.image import check_rows, require
 from wayside_firmware.native import TYPE_CHECKING, const, micropython, ptr8, ptr16
-from wayside_firmware.timing import SCAN_MS, Every
+from wayside_firmware.timing import IDLE_FOREVER, SCAN_MS
 
 if TYPE_CHECKING:
     from array import array
-    from collections.abc import Callable
+    from collections.abc import Sequence
 
     from wayside_firmware.controller import Controller
 
+    Tables = list[array[int]]
+
 NO_PIN = const(0xFFFF)
-# How often a chip that the scan would not otherwise touch is checked or written again.
+# How often each chip is checked, or written again.
 REFRESH_MS = const(100)
 
 
 @micropython.viper
 def pack(at: int, rows: ptr16, bits: ptr8, data: ptr8) -> int:
-    """Copy bits into bytes. A row is a place, a bit, and 1 to invert. Return 1 if any changed."""
+    """Copy bits into bytes. A row is a place, a bit, and 1 to invert.
+
+    Return a mask with a bit for each group of four bytes that changed.
+    """
     changed = 0
     while at:
         at -= 3
         place: int = rows[at]
         if (data[place >> 3] >> (place & 7) ^ bits[rows[at + 1]] ^ rows[at + 2]) & 1:
             data[place >> 3] = data[place >> 3] ^ 1 << (place & 7)
-            changed = 1
+            changed |= 1 << (place >> 5)
     return changed
 
 
@@ -48,48 +53,61 @@ def forget(at: int, rows: ptr16, samples: ptr8) -> object:
 
 class Chip:
     """Its tables are its settings, its inputs and its outputs. The first setting is a bit that
-    it keeps true while it is working."""
+    it keeps true while it is working. An output follows one of `sources` bits or channels."""
 
-    def __init__(self, controller: "Controller", tables: "list[array[int]]", places: int) -> None:
+    def __init__(
+        self, controller: "Controller", tables: "Tables", places: int, sources: int
+    ) -> None:
         self.bits = controller.bits
         self.samples = controller.inputs.samples
         settings, self.inputs, self.outputs = tables
         self.health = settings[0]
         require(0 < self.health < len(self.bits), "device")
         self.input_end = 2 * check_rows(self.inputs, (places, len(self.samples)), "device")
-        self.output_end = 3 * check_rows(self.outputs, (places, self.sources(), 2), "device")
-        # Chips have consecutive bits, so this spreads their refreshes over different scans.
-        self.refresh = Every(REFRESH_MS, self.health * SCAN_MS)
+        self.output_end = 3 * check_rows(self.outputs, (places, sources, 2), "device")
+        self.working = True
 
-    def sources(self) -> int:
-        """The number of things that an output can follow."""
-        return len(self.bits)
-
-    def read(self, elapsed: int) -> None:
-        raise NotImplementedError
+    def read(self) -> None:
+        """Sample the inputs. If the chip has any, this is done in every scan."""
 
     def write(self) -> None:
-        """A chip that has only inputs has nothing to write."""
+        """Send the outputs if they have changed."""
 
     def send(self) -> None:
-        """Write every output, changed or not."""
+        """Send every output."""
+
+    def refresh(self) -> None:
+        """Make sure of a chip that may have been reset, or have failed."""
+        self.send()
+        self.bits[self.health] = self.working
 
 
 class Chips:
-    """All the chips of one kind."""
+    """All the chips of one kind. They take turns to be refreshed, to keep each scan short."""
 
-    def __init__(
-        self,
-        controller: "Controller",
-        data: bytes,
-        kind: "Callable[[Controller, list[array[int]]], Chip]",
-    ) -> None:
-        tables = controller.image.records(data)
-        self.chips = [kind(controller, tables[at : at + 3]) for at in range(0, len(tables), 3)]
+    def __init__(self, chips: "Sequence[Chip]") -> None:
+        require(chips, "devices")
+        self.chips = chips
+        self._readers = [chip.read for chip in chips if chip.input_end]
+        self._turn_ms = max(REFRESH_MS // len(chips), 1)
+        self._round_ms = self._turn_ms * len(chips)
+        self._turn = 0
+        # Each kind of chip has its own bits, so this keeps the kinds' turns mostly apart too.
+        self._left = chips[0].health * SCAN_MS % self._turn_ms
 
     def read(self, elapsed: int) -> None:
-        for chip in self.chips:
-            chip.read(elapsed)
+        for read in self._readers:
+            read()
+        left = self._left - elapsed
+        if left < 0:
+            # After a long wait, whole rounds beyond the first would only repeat it.
+            if left < -2 * self._round_ms:
+                left = left % self._round_ms - 2 * self._round_ms
+            while left < 0:
+                left += self._turn_ms
+                self._turn = (self._turn + 1) % len(self.chips)
+                self.chips[self._turn].refresh()
+        self._left = left
 
     def write(self) -> None:
         for chip in self.chips:
@@ -98,3 +116,15 @@ class Chips:
     def stop(self) -> None:
         for chip in self.chips:
             chip.send()
+
+    def settled_ms(self) -> int:
+        for chip in self.chips:
+            if chip.working != chip.bits[chip.health]:
+                return 0
+        return IDLE_FOREVER
+
+
+def tables_of(controller: "Controller", data: bytes) -> "list[Tables]":
+    """Each chip's tables."""
+    tables = controller.image.records(data)
+    return [tables[at : at + 3] for at in range(0, len(tables), 3)]

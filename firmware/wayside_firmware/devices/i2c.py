@@ -7,9 +7,10 @@ from wayside_firmware.image import require
 from wayside_firmware.native import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from array import array
+    from collections.abc import Callable
 
     from wayside_firmware.controller import Controller
+    from wayside_firmware.devices.chips import Tables
     from wayside_firmware.interfaces import I2C, Hardware
 
 
@@ -40,8 +41,8 @@ class Bus:
 class I2CChip(Chip):
     """Its further settings are its bus, SDA, SCL and address."""
 
-    def __init__(self, controller: "Controller", tables: "list[array[int]]") -> None:
-        super().__init__(controller, tables, 16)
+    def __init__(self, controller: "Controller", tables: "Tables", sources: int) -> None:
+        super().__init__(controller, tables, 16, sources)
         number, sda, scl, self.address = tables[0][1:5]
         require(self.address < 0x80, "address")
         name = f"i2c {number}"
@@ -49,8 +50,10 @@ class I2CChip(Chip):
             controller.services[name] = Bus(controller.hardware, number, sda, scl)
         self.bus: Bus = controller.services[name]
         self.working = False
+        # Binding a method allocates, so it is done once.
+        self._check, self._update = self.check, self.update
 
-    def configure(self, port: "I2C") -> None:
+    def configure(self, port: "I2C") -> bool:
         """Write every register that matters, the outputs first."""
         raise NotImplementedError
 
@@ -58,54 +61,42 @@ class I2CChip(Chip):
         """Read the chip. Return whether it is as it was left."""
         raise NotImplementedError
 
-    def update(self, port: "I2C", everything: bool) -> None:
-        """Write the outputs that have changed, or all of them."""
+    def update(self, port: "I2C") -> bool:
+        """Write the outputs."""
         raise NotImplementedError
+
+    def attempt(self, transfer: "Callable[[I2C], bool]") -> bool:
+        """Make a transfer. After any failure, nothing that the chip said is believed."""
+        port = self.bus.port
+        try:
+            if port is not None and transfer(port):
+                return True
+        except OSError as error:
+            if error.errno == ETIMEDOUT:
+                self.bus.port = None
+        self.working = False
+        self.bits[self.health] = 0
+        forget(self.input_end, self.inputs, self.samples)
+        return False
 
     def set_up(self) -> None:
         if self.bus.port is None:
             self.bus.clear()
-        if self.bus.port is not None:
-            try:
-                self.configure(self.bus.port)
-                self.working = True
-            except OSError as error:
-                self._fail(error)
+        self.working = self.attempt(self.configure)
 
-    def read(self, elapsed: int) -> None:
-        due = self.refresh.due(elapsed)
-        port = self.bus.port
-        if port is None:
-            self.working = False
-        elif self.working:
-            try:
-                if not (due or self.input_end) or self.check(port):
-                    self.bits[self.health] = 1
-                    return
-                # It answers, but has been reset.
-                self.working, due = False, True
-            except OSError as error:
-                self._fail(error)
-                due = False
-        self.bits[self.health] = 0
-        forget(self.input_end, self.inputs, self.samples)
-        if due:
-            self.set_up()
+    def read(self) -> None:
+        if self.working and self.attempt(self._check):
+            self.bits[self.health] = 1
 
-    def write(self, everything: bool = False) -> None:
-        port = self.bus.port
-        if self.working and port is not None:
-            try:
-                self.update(port, everything)
-            except OSError as error:
-                self._fail(error)
-
-    def send(self) -> None:
-        self.write(True)
+    def refresh(self) -> None:
+        if not self.input_end:
+            self.read()
         if not self.working:
             self.set_up()
 
-    def _fail(self, error: OSError) -> None:
-        self.working = False
-        if error.errno == ETIMEDOUT:
-            self.bus.port = None
+    def write(self) -> None:
+        if self.working:
+            self.attempt(self._update)
+
+    def send(self) -> None:
+        self.set_up()

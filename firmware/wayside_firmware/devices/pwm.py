@@ -1,38 +1,47 @@
 """The board's own pins, where they dim a lamp or drive a servo."""
 
 from wayside_firmware.image import check_rows
-from wayside_firmware.native import TYPE_CHECKING
+from wayside_firmware.native import TYPE_CHECKING, micropython, ptr16
 
 if TYPE_CHECKING:
     from wayside_firmware.controller import Controller
 
 
+@micropython.viper
+def _next_change(at: int, rows: ptr16, duties: ptr16) -> int:
+    """The last row before `at` whose duty has changed, or else -1."""
+    while at:
+        at -= 3
+        duty: int = duties[rows[at + 2]]
+        if duty != rows[at + 1]:
+            rows[at + 1] = duty
+            return at
+    return -1
+
+
 class PwmPins:
-    """A row is a pin, a frequency and a channel."""
+    """A row is a pin, a frequency and a channel. Once started, the duty replaces the frequency."""
 
     def __init__(self, controller: "Controller", data: bytes) -> None:
         self._levels = controller.services["levels"]
-        duties = self._levels.duties
-        rows = controller.image.words(data)
-        check_rows(rows, (1 << 24, 20_000, len(duties)), "PWM pins")
-        self._sent = duties[:]
+        self._rows = rows = controller.image.words(data)
+        check_rows(rows, (1 << 24, 20_000, len(self._levels.duties)), "PWM pins")
         self._pins = []
         for at in range(0, len(rows), 3):
-            number, frequency, channel = rows[at : at + 3]
-            pin = controller.hardware.pwm(number, frequency, duties[channel])
-            self._pins.append((pin.duty_u16, channel))
+            duty = self._levels.duties[rows[at + 2]]
+            self._pins.append(controller.hardware.pwm(rows[at], rows[at + 1], duty))
+            rows[at + 1] = duty
 
     def write(self) -> None:
         if self._levels.moving:
-            duties, sent = self._levels.duties, self._sent
-            for set_duty, channel in self._pins:
-                if sent[channel] != duties[channel]:
-                    sent[channel] = duties[channel]
-                    set_duty(duties[channel])
+            rows, duties = self._rows, self._levels.duties
+            at = len(rows)
+            while (at := _next_change(at, rows, duties)) >= 0:
+                self._pins[at // 3].duty_u16(rows[at + 1])
 
     def stop(self) -> None:
-        for set_duty, channel in self._pins:
-            set_duty(self._levels.duties[channel])
+        for number, pin in enumerate(self._pins):
+            pin.duty_u16(self._levels.duties[self._rows[3 * number + 2]])
 
 
 start = PwmPins

@@ -1,13 +1,12 @@
 """Strings of WS2812 pixels. They cannot be read, so they are written again and again."""
 
-from wayside_firmware.devices.chips import Chip, Chips
+from wayside_firmware.devices.chips import Chip, Chips, tables_of
 from wayside_firmware.image import require
 from wayside_firmware.native import TYPE_CHECKING, const, micropython, ptr8, ptr16
 
 if TYPE_CHECKING:
-    from array import array
-
     from wayside_firmware.controller import Controller
+    from wayside_firmware.devices.chips import Tables
 
 _LATCH_US = const(300)
 
@@ -28,27 +27,19 @@ def _paint(at: int, rows: ptr16, duties: ptr16, colours: ptr8) -> int:
 class Pixels(Chip):
     """Its further settings are its length and its pin."""
 
-    def __init__(self, controller: "Controller", tables: "list[array[int]]") -> None:
+    def __init__(self, controller: "Controller", tables: "Tables") -> None:
         _, count, pin = tables[0]
         require(0 < count <= 64, "pixels")
         self._duties = controller.services["levels"].duties
-        super().__init__(controller, tables, 3 * count)
+        super().__init__(controller, tables, 3 * count, len(self._duties))
         self._hardware = controller.hardware
         self._pin = self._hardware.output(pin, 0)
         self._colours = bytearray(3 * count)
-        self._due = False
         self.send()
 
-    def sources(self) -> int:
-        return len(self._duties)
-
-    def read(self, elapsed: int) -> None:
-        self._due = self.refresh.due(elapsed)
-        self.bits[self.health] = 1
-
     def write(self) -> None:
-        if _paint(self.output_end, self.outputs, self._duties, self._colours) or self._due:
-            self._hardware.pixels(self._pin, self._colours)
+        if _paint(self.output_end, self.outputs, self._duties, self._colours):
+            self.send()
 
     def send(self) -> None:
         _paint(self.output_end, self.outputs, self._duties, self._colours)
@@ -58,4 +49,4 @@ class Pixels(Chip):
 
 
 def start(controller: "Controller", data: bytes) -> Chips:
-    return Chips(controller, data, Pixels)
+    return Chips([Pixels(controller, tables) for tables in tables_of(controller, data)])

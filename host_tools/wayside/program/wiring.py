@@ -1,6 +1,6 @@
 """Connects each location's functions to the pins that its plan gives, and checks them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from wayside.boards import BoardKind, load_board
 from wayside.errors import PlanError, Problem, did_you_mean, listed
@@ -8,12 +8,21 @@ from wayside.files.outline import KeyPath
 from wayside.plan.devices import Device
 from wayside.plan.model import Plan
 from wayside.program import features
+from wayside.program.expressions import Contact
 from wayside.program.logic import Logic
-from wayside.program.model import Need, Program
+from wayside.program.model import Equation, Need, Program
 from wayside.program.wiring_capacity import why_too_large
 from wayside.program.wiring_chips import CHIPS, LONGEST_CHAIN, ROLES, terminals
 from wayside.program.wiring_leads import Leads
-from wayside.program.wiring_model import Claim, FittedDevice, Lead, LeadKind, Terminal, Wiring
+from wayside.program.wiring_model import (
+    Claim,
+    FittedDevice,
+    Lead,
+    LeadKind,
+    Terminal,
+    Wiring,
+    health_bit,
+)
 from wayside.program.wiring_pins import PinBook, UnfitPin
 
 REMOTE = "jmri"
@@ -71,6 +80,9 @@ class _Wirer:
             self._complain(key, f"{text}. {self._book.advice(kind, near, on_board)}")
         self._lend_spares()
         self._share_out_pwm()
+        # A device sets its own bit. With a copy, the scan reports a change as it does any other.
+        for name in wiring.devices:
+            wiring.drives.append(Equation(f"<{name} working>", ((Contact(health_bit(name)),),)))
         if not self.problems and (reason := why_too_large(wiring)):
             self._complain(self._key, reason)
         return wiring
@@ -180,16 +192,16 @@ class _Wirer:
             else:
                 self._complain(key, self._unknown(function, [*leads, *other_names]))
 
-    def _unknown(self, function: str, names: Iterable[str]) -> str:
+    def _unknown(self, function: str, names: list[str]) -> str:
         location = self._wiring.location
         thing = function.partition(".")[0]
         nodes = self._plan.graph.nodes.get(thing)
-        own = [lead.name for lead in self._wiring.leads.values() if lead.thing == thing]
-        if nodes and not own and nodes[0].element.at != location:
+        if own := [name for name in names if name.startswith(f"{thing}.")]:
+            hint = did_you_mean(function, own) or f" Use {listed(own, 'or')}."
+        elif nodes and nodes[0].element.at != location:
             hint = f" {thing} is at {nodes[0].element.at}, so give it a pin there."
         else:
-            hint = did_you_mean(function, names) or (f" Use {listed(own, 'or')}." if own else "")
-        hint = hint or " `wayside wire` lists them all."
+            hint = did_you_mean(function, names) or " `wayside wire` lists them all."
         return f'Location {location} has no input or output called "{function}".{hint}'
 
     def _connect(self, lead: Lead, text: str, key: KeyPath) -> None:
@@ -213,17 +225,15 @@ class _Wirer:
             )
 
     def _lend_spares(self) -> None:
-        """Give emulated pins to whatever must have one, so that an unwired plan can be tried."""
+        """Give emulated pins to each thing that is not fully wired, so that it can be tried."""
         wiring = self._wiring
-        unwired = [
-            lead
-            for lead in wiring.leads.values()
-            if lead.pin is None
-            and lead.name not in wiring.remote
-            and (wiring.board.virtual or lead.need is Need.NEEDED)
-        ]
+        leads = wiring.leads.values()
+        unwired = [lead for lead in leads if not lead.pin and lead.name not in wiring.remote]
         if not wiring.board.virtual:
-            wiring.missing = tuple(lead.name for lead in unwired)
+            needed = [lead for lead in unwired if lead.need is Need.NEEDED]
+            wiring.missing = tuple(lead.name for lead in needed)
+            things = {lead.thing for lead in needed}
+            unwired = [lead for lead in unwired if lead.thing in things and lead.need != Need.EXTRA]
         pixels: list[Terminal] = []
         for lead in unwired:
             if lead.kind != "pixel":

@@ -1,7 +1,7 @@
 """Finds a pin for every function that has none, adding devices once the board is full.
 
-Lamps get the board's own pins first: an input on a failed expander restricts, but a lamp on one
-can stay lit.
+Where the outputs all fit on the board they go there, because an input on a failed expander
+restricts but a lamp on one can stay lit. Otherwise the inputs do, which keeps the scan short.
 """
 
 from collections.abc import Iterator
@@ -40,7 +40,6 @@ def assign_pins(wiring: Wiring) -> Assignment:
     ]
     if wiring.board.virtual or not wanted:
         return Assignment({}, {})
-    wanted.sort(key=lambda lead: _ORDER.index(lead.kind))
     # Each try sets more of the board's pins aside to reach devices.
     for new_buses, chain in ((0, False), (1, False), (2, False), (1, True), (2, True), (0, True)):
         try:
@@ -49,9 +48,9 @@ def assign_pins(wiring: Wiring) -> Assignment:
             continue
     board = wiring.board
     advice = "Move some of it to another location, with `at`."
-    if not any(device.address for device in wiring.devices.values()):
-        pair = PinBook(board, {}).free_i2c_pins(())
-        assert pair
+    pair = PinBook(board, {}).free_i2c_pins(())
+    has_bus = any(device.address for device in wiring.devices.values())
+    if pair and not has_bus and _Assigner(wiring).book.free_i2c_pins(()) is None:
         advice = f"Free {pair[1].name} and {pair[2].name} for an expander, or move some with `at`."
     raise WaysideError(
         f"The {board.title} at {wiring.location} has no room for {len(wanted)} more functions, "
@@ -59,10 +58,14 @@ def assign_pins(wiring: Wiring) -> Assignment:
     )
 
 
+def _is_optional_input(lead: Lead) -> bool:
+    return lead.kind == "input" and lead.need is not Need.NEEDED
+
+
 class _Assigner:
     def __init__(self, wiring: Wiring) -> None:
         self._devices = {name: each for name, each in wiring.devices.items() if not each.spare}
-        self._book = book = PinBook(wiring.board, self._devices)
+        self.book = book = PinBook(wiring.board, self._devices)
         book.users = {("", number): user for number, user in wiring.board_pins.items()}
         self._has_servos: set[str] = set()
         for lead in wiring.leads.values():
@@ -82,8 +85,12 @@ class _Assigner:
         if chain:
             self._add_chained("74hc595")
         pixels = sum(lead.kind == "pixel" for lead in wanted)
-        for _ in range(0, pixels - len(list(self._book.free_device_pins("pixel"))), LONGEST_CHAIN):
+        for _ in range(0, pixels - len(list(self.book.free_device_pins("pixel"))), LONGEST_CHAIN):
             self._add_chained("ws2812")
+        outputs = sum(lead.kind not in ("input", "pixel") for lead in wanted)
+        inputs_first = outputs > len(list(self.book.free_board_pins("output")))
+        order = _ORDER[-1:] + _ORDER[:-1] if inputs_first else _ORDER
+        wanted = sorted(wanted, key=lambda lead: (order.index(lead.kind), _is_optional_input(lead)))
         # A signal's lamps stay together, so that it depends on one device.
         for _, leads in groupby(wanted, lambda lead: (lead.kind, lead.thing)):
             group = list(leads)
@@ -115,7 +122,7 @@ class _Assigner:
             yield name
 
     def _place_on(self, name: str, leads: list[Lead]) -> bool:
-        book, kind = self._book, leads[0].kind
+        book, kind = self.book, leads[0].kind
         if name:
             free = [each for each in terminals(self._devices[name]) if not book.why_not(each, kind)]
         else:
@@ -139,12 +146,12 @@ class _Assigner:
         return True
 
     def _add_bus(self) -> None:
-        found = self._book.free_i2c_pins(self._buses)
+        found = self.book.free_i2c_pins(self._buses)
         if found is None:
             raise _Full
         bus, sda, scl = found
         self._buses[bus] = {"sda": sda, "scl": scl}
-        self._book.users |= {("", sda.number): "I2C", ("", scl.number): "I2C"}
+        self.book.users |= {("", sda.number): "I2C", ("", scl.number): "I2C"}
 
     def _add_on_bus(self, gives_levels: bool) -> str:
         chip = "pca9685" if gives_levels else "mcp23017"
@@ -158,11 +165,11 @@ class _Assigner:
     def _add_chained(self, chip: str) -> None:
         device = FittedDevice(self._name(chip), chip, LONGEST_CHAIN)
         for role in (*CHIPS[chip].needs, *CHIPS[chip].may_have):
-            free = list(self._book.free_board_pins("output"))
+            free = list(self.book.free_board_pins("output"))
             if not free:
                 raise _Full
-            device.pins[role] = self._book.board_pin(free[-1])
-            self._book.users["", free[-1].number] = role
+            device.pins[role] = self.book.board_pin(free[-1])
+            self.book.users["", free[-1].number] = role
         self._add(device)
 
     def _name(self, chip: str) -> str:
@@ -179,6 +186,6 @@ class _Assigner:
         if device.address:
             table["address"] = device.address
         else:
-            used = (number for name, number in self._book.users if name == device.name)
+            used = (number for name, number in self.book.users if name == device.name)
             table["count"] = max(used, default=0) // (len(terminals(device)) // device.count) + 1
         return table | {role: pin.name for role, pin in device.pins.items()}

@@ -89,7 +89,7 @@ class HeadBuilder:
         signal, lunar = self._signal, f"{self._head}lunar"
         if self._need(["lunar"]) is Need.NEEDED:
             if signal.head in ("two-lead", "three-lead"):
-                return f'Signal {signal.name} shows lunar, and a {signal.head} LED cannot. Use head = "rgb".'
+                return f'Signal {signal.name} shows lunar, and its LED cannot. Use head = "rgb".'
             if signal.head in ARM_POSITIONS and lunar not in signal.positions:
                 return f'Signal {signal.name} shows lunar. Give its arm a position for "{lunar}".'
         return ""
@@ -117,6 +117,8 @@ class HeadBuilder:
         lead.channels = (self._channel(mix, lead.bit),)
         if self._signal.head == "rgb":
             lead.kind = "dimmed"
+        if word == "blue" and lead.need is Need.USUAL:
+            lead.need = Need.NEEDED  # Without it, lunar would look yellow.
         return lead
 
     def _reversible(self, word: str) -> Lead:

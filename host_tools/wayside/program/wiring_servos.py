@@ -47,7 +47,7 @@ def arm_servo(signal: Signal, head: str, drives: Drives) -> Lead:
 
 
 def switch_servos(switch: Switch, ends: list[Node]) -> list[Lead]:
-    """One for each end. With no position of rest, it holds where it is, and starts with no pulse."""
+    """One for each end. It has no position of rest, so it gets no pulse until it is told."""
     leads = []
     for end in ends:
         positions = {
