@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 
 CHANGES = const(0)
 ALARMS = const(1)
-RING = const(256)
+_CHANGES_KEPT = const(256)
+_ALARMS_KEPT = const(64)
 
 # `store` begins with the number of entries ever made in each ring, and then these.
 _WATCHED = const(2)
@@ -24,7 +25,7 @@ _MILLISECONDS = const(5)
 # An entry is the seconds since the start, and then: point << 11 | milliseconds << 1 | value.
 _RINGS = const(6)
 # A tally is how often an alarm was raised, and then its first entry.
-_TALLIES = const(_RINGS + 4 * RING)
+_TALLIES = const(_RINGS + 2 * (_CHANGES_KEPT + _ALARMS_KEPT))
 
 
 @micropython.viper
@@ -38,14 +39,16 @@ def _record(points: ptr32, bits: ptr8, seen: ptr8, store: ptr32) -> object:
         seen[point] = value
         what: int = point << 11 | store[_MILLISECONDS] << 1 | value
         ring = CHANGES
+        place: int = store[CHANGES] & (_CHANGES_KEPT - 1)
         if point < store[_ALARM_COUNT] and value == points[point] & 1:
             ring = ALARMS
+            place = _CHANGES_KEPT + (store[ALARMS] & (_ALARMS_KEPT - 1))
             at = _TALLIES + 3 * point
             if store[at] == 0:
                 store[at + 1] = store[_SECONDS]
                 store[at + 2] = what
             store[at] = store[at] + 1
-        at = _RINGS + 2 * (ring * RING + (store[ring] & (RING - 1)))
+        at = _RINGS + 2 * place
         store[at] = store[_SECONDS]
         store[at + 1] = what
         store[ring] = store[ring] + 1
@@ -86,9 +89,10 @@ class Recorder:
     def entries(self, ring: int, first: int, most: int) -> "tuple[int, array[int]]":
         """Some entries from number `first` on, and the number that they really start at."""
         total = self._store[ring]
-        first = min(max(first, total - RING), total)
-        count = min(most, total - first, RING - first % RING)
-        at = _RINGS + 2 * (ring * RING + first % RING)
+        kept = _ALARMS_KEPT if ring else _CHANGES_KEPT
+        first = min(max(first, total - kept), total)
+        count = min(most, total - first, kept - first % kept)
+        at = _RINGS + 2 * (ring * _CHANGES_KEPT + first % kept)
         return first, self._store[at : at + 2 * count]
 
     def tally(self, alarm: int) -> "array[int]":

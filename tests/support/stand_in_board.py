@@ -116,4 +116,4 @@ class StandInBoard:
         self._end_prompt()
         self.resets += 1
         self._start()
-        return b""
+        return b"restarted\r\n"

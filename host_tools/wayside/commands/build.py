@@ -2,11 +2,15 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from wayside.commands import PlanArgument, warn
+from wayside.errors import PlanError
+
+if TYPE_CHECKING:
+    from wayside.plan.model import Plan
 
 
 def build(
@@ -27,7 +31,8 @@ def build(
     locations = real_locations(compiled)
     print(approve(compiled, locations))
     warn(compiled.warnings)
-    boards = {location: board_files(compiled, location) for location in locations}
+    secrets = _secrets_are_ready(compiled.plan, locations)
+    boards = {name: board_files(compiled, name, secrets=secrets) for name in locations}
     for stranger in write_folders(out, boards):
         print(f"{stranger}: warning: this is not Wayside's, and has been left.", file=sys.stderr)
     for location, wiring in compiled.wirings.items():
@@ -37,3 +42,17 @@ def build(
             print(f"{folder}: {len(files)} files, {size:.0f} kB, for a {wiring.board.title}")
         else:
             print(f'{location}: nothing to build until it has a board, such as board = "pico"')
+
+
+def _secrets_are_ready(plan: "Plan", locations: list[str]) -> bool:
+    """A railroad can be built, though not flashed, before its Wi-Fi has been named."""
+    from wayside.secrets import board_secrets, needs_secrets, read_secrets
+
+    if any(needs_secrets(plan, location) for location in locations):
+        try:
+            board_secrets(plan)
+        except PlanError as error:
+            read_secrets(plan)  # This raises again for any other mistake.
+            warn(error.problems)
+            return False
+    return True

@@ -25,14 +25,16 @@ def program_files(compiled: Compiled, location: str) -> dict[str, bytes]:
 
 
 def board_files(
-    compiled: Compiled, location: str, architecture: str | None = None
+    compiled: Compiled, location: str, architecture: str | None = None, secrets: bool = True
 ) -> dict[str, bytes]:
     files = program_files(compiled, location)
     tags = {*firmware_modules(files[PROGRAM]), *firmware_modules(files[SAFE_PROGRAM])}
     architecture = architecture or compiled.wirings[location].board.architecture
     for module in _modules([*_imports(MAIN), *(f"{PACKAGE}.{tag}" for tag in tags)]):
-        files[module.removesuffix(".py") + ".mpy"] = _compile(module, architecture)
-    if needs_secrets(compiled.plan, location):
+        files[module.removesuffix(".py") + ".mpy"] = compile_module(
+            FIRMWARE / module, module, architecture
+        )
+    if secrets and needs_secrets(compiled.plan, location):
         files[SECRETS] = board_secrets(compiled.plan)
     return files
 
@@ -83,12 +85,13 @@ def _imported_under(node: ast.AST) -> Iterator[str]:
 
 
 @cache
-def _compile(path: str, architecture: str) -> bytes:
+def compile_module(source: Path, path: str, architecture: str) -> bytes:
+    """`path` is its name in tracebacks, so that no folder of this computer is built in."""
     import mpy_cross
 
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder) / "module.mpy"
-        arguments = [f"-march={architecture}", "-s", path, "-o", output, FIRMWARE / path]
+        arguments = [f"-march={architecture}", "-s", path, "-o", output, source]
         compiler = mpy_cross.run(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
         said, _ = compiler.communicate()
         if compiler.returncode:

@@ -5,7 +5,7 @@ import json
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from wayside.deploy.live import LiveBoard
 from wayside.errors import WaysideError
@@ -44,7 +44,8 @@ class GuidedTest:
 
     @contextlib.contextmanager
     def _holding(self) -> Iterator[None]:
-        watcher = threading.Thread(target=self._name_inputs, daemon=True)
+        inputs = self._board.poll().inputs
+        watcher = threading.Thread(target=self._name_inputs, args=[inputs], daemon=True)
         try:
             if not self._board.act("test"):
                 print("Waiting until the neighbours have stopped trusting this board.")
@@ -54,8 +55,10 @@ class GuidedTest:
             yield
         finally:
             self._over.set()
+            if watcher.is_alive():
+                watcher.join()
             # Should this not arrive, the board ends the test by itself.
-            with self._talking, contextlib.suppress(WaysideError):
+            with contextlib.suppress(WaysideError):
                 self._board.act("end")
 
     def _act(self, verb: str, *numbers: int) -> None:
@@ -63,19 +66,18 @@ class GuidedTest:
             if not self._board.act(verb, *numbers):
                 raise WaysideError("The board has left the guided test. Start it again.")
 
-    def _name_inputs(self) -> None:
+    def _name_inputs(self, before: Mapping[str, str]) -> None:
         """Also keeps the test alive while the person is under the layout."""
-        before: dict[str, str] = {}
         with contextlib.suppress(WaysideError):
             while not self._over.wait(_POLL_S):
                 self._act("stay")
                 with self._talking:
                     inputs = self._board.poll().inputs
                 for name, level in inputs.items():
-                    if before.get(name, "unknown") not in (level, "unknown"):
+                    if level != before[name] and "unknown" not in (level, before[name]):
                         self._touched.add(name)
                         print(f"\n  {_named(self._wiring.leads[name])} is {level}", flush=True)
-                before = dict(inputs)
+                before = inputs
 
     def _test_lamps(self) -> None:
         leads = lamps(self._wiring)

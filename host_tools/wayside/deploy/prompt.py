@@ -38,7 +38,7 @@ class Prompt:
     def interrupt(self) -> None:
         with self._talking():
             self._enter()
-            self._transport.serial.timeout = _COMMAND_S
+            self._transport.serial.timeout = _SILENCE_S
             # A port without a watchdog or timers needs no keeper, so its error is ignored.
             self._transport.exec_raw(_shortened(script("keeper")), timeout=_COMMAND_S)
         self._run(_shortened(script("agent")))
@@ -48,7 +48,6 @@ class Prompt:
         if self._transport.in_raw_repl:
             with contextlib.suppress(LostBoard), self._talking():
                 # The pause lets the answer leave before the port goes away.
-                self._transport.serial.timeout = _SILENCE_S
                 self._transport.exec_raw_no_follow(
                     "import time,machine;time.sleep_ms(50);machine.reset()"
                 )
@@ -99,8 +98,8 @@ class Prompt:
                 asked = time.monotonic()
                 port.write(b"\r\x03\r\x01")
         # Pass over the banners that other tries have still to bring.
-        port.write(b"print(6*7)\x04")
-        answer = b"OK42\r\n\x04\x04"
+        port.write(b"print(6*7,end='')\x04")
+        answer = b"OK42\x04\x04"
         if not self._transport.read_until(1, answer, timeout=_SILENCE_S).endswith(answer):
             raise TransportError
         self._transport.in_raw_repl = True
