@@ -224,3 +224,7 @@ def test_nickel_plate_controlled_siding_holds_a_meet():
     assert granted(road, "2WA")
     assert granted(road, "4EB")
     assert aspects(road, "2WA 4EB") == ["Approach", "Medium Approach"]
+
+
+def test_why_blames_no_healthy_board_for_a_signal_that_nobody_requested():
+    assert railroad(stretch()).signal("1E").explanation.things == ("1E",)

@@ -130,6 +130,8 @@ class _Tracer:
         meaning, statement = self._logic.meanings.get(name), self._logic.statements.get(name)
         if isinstance(statement, Timer) and not _conducts(self._read, at, (statement.running,)):
             return self.causes(at, statement.running)
+        if statement is None and self._unclaimed(at, name):
+            return []
         if meaning and statement is None and not value and self._unreadable(at, name):
             return [Cause(meaning.thing, f"an input of {meaning.thing} cannot be read")]
         if meaning and (text := meaning.when_true if value else meaning.when_false):
@@ -141,6 +143,11 @@ class _Tracer:
             return self.of_terms(at, terms)
         holding = next((term for term in terms if _conducts(self._read, at, term)), ())
         return [cause for contact in holding for cause in self.causes(at, contact.opposite())]
+
+    def _unclaimed(self, at: str, name: str) -> bool:
+        """A peer cannot be blamed for not echoing a claim that nobody is making."""
+        echoes = self._logic.shares[at].echoes
+        return any(echo.bit == name and not self._read(at, echo.claim) for _, echo in echoes)
 
     def _unreadable(self, at: str, name: str) -> bool:
         pairs = ((each.grounded, each.open) for each in self._logic.shares[at].inputs)
