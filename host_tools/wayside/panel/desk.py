@@ -45,7 +45,7 @@ class Desk:
         self.boards.refresh()
         before, self.looks = self.looks, self._painter.now()
         for key, look in self.looks.items():
-            if look.label != before[key].label:
+            if look.label != before[key].label and "clearing" not in look.style:
                 self.boards.note(key.partition(" ")[0], look.label)
 
     def take(self, seat: Seat, request: Mapping[str, Any]) -> None:

@@ -91,9 +91,8 @@ class Diagram:
 
 def _style_sheet(dark: bool) -> str:
     """The diagram's styles with one theme's colours written out, for editors that need that."""
-    themes = (PAGE / "colours.css").read_text(encoding="utf-8")
-    pairs = re.findall(r"(--[\w-]+): light-dark\((#\w+), (#\w+)\);", themes)
-    colours = {name: night if dark else day for name, day, night in pairs}
+    day, _, night = (PAGE / "colours.css").read_text(encoding="utf-8").partition("data-theme")
+    colours = dict(re.findall(r"(--[\w-]+): (#\w+);", night if dark else day))
     styles = "".join(
         (PAGE / name).read_text(encoding="utf-8") for name in ("track.css", "signals.css")
     )

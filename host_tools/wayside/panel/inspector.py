@@ -51,11 +51,12 @@ def describe(
         "can_cut": isinstance(boards, Emulated),
     }
     if node and isinstance(node.element, Signal):
-        _, aspect = read_signal(boards, name)
+        heads = boards.heads(name)
+        _, aspect = read_signal(boards, name, heads)
         if aspect:
             rule = f"Rule {aspect.rule}" if aspect.rule else "Indication"
             card["facts"].append((rule, aspect.indication))
-        elif boards.heads(name):
+        elif heads and not boards.indication(name, "unlit"):
             card["facts"].append(
                 ("Indication", "Obey it as the most restrictive that it can show.")
             )

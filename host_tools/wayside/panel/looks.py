@@ -22,7 +22,8 @@ from wayside.plan.graph import Node
 from wayside.rulebooks.model import DARK, Aspect
 
 NO_DATA = "no data"
-LEVER_STATES = {
+SIGNAL_STATES = {
+    "unlit": "lit only on approach",
     "requested": "requested",
     "fleeted": "fleeted",
     "time_locked": "running time",
@@ -51,9 +52,10 @@ def title_of(node: Node) -> str:
     return f"{word.replace('_', ' ')} {node.name}"
 
 
-def read_signal(boards: Boards, name: str) -> tuple[str, Aspect | None]:
+def read_signal(
+    boards: Boards, name: str, heads: tuple[str, ...] | None
+) -> tuple[str, Aspect | None]:
     """What a signal shows, and the rulebook's entry for it if there is one."""
-    heads = boards.heads(name)
     if heads is None:
         return NO_DATA.capitalize(), None
     signal = boards.plan.signals[name]
@@ -85,6 +87,8 @@ class Looks:
         occupancy = {name: self._occupancy(name) for name in self._plan.circuits}
         for index, piece in enumerate(self._pieces):
             state = occupancy.get(piece.circuit or "", "clear")
+            if state == "occupied" and self._lies_aside(piece):
+                state = "aside"
             self._looks[f"piece {index}"] = Look(lit.get(piece, "") if state == "clear" else state)
         locked = {piece.circuit: how for piece, how in lit.items()}
         for key, node in self.nodes.items():
@@ -95,6 +99,14 @@ class Looks:
         for location in self._plan.locations:
             self._looks[f"location {location}"] = self._location(location)
         return self._looks
+
+    def _lies_aside(self, piece: Piece) -> bool:
+        """An unused turnout is in its switch's circuit, but drawing it bold would hide the lie."""
+        return any(
+            (node.name, node.circuit) == (piece.reverse, piece.circuit)
+            and self._boards.position(node) == "normal"
+            for node in piece.nodes
+        )
 
     def _follow_routes(self) -> dict[Piece, str]:
         shown = self._boards.indication
@@ -180,9 +192,9 @@ class Looks:
             self._looks[f"marker {name}"] = Look(
                 mast.marker if boards.output(f"{name}.marker") else DARK
             )
-        aspect, _ = read_signal(boards, name)
-        states = [state for state in LEVER_STATES if boards.indication(name, state)]
-        label = f"Signal {name}: {', '.join([aspect, *map(LEVER_STATES.__getitem__, states)])}"
+        aspect, _ = read_signal(boards, name, heads)
+        states = [state for state in SIGNAL_STATES if boards.indication(name, state)]
+        label = f"Signal {name}: {', '.join([aspect, *map(SIGNAL_STATES.__getitem__, states)])}"
         caption = wrapped(aspect)
         if "time_locked" in states and name in self._waits:
             caption += (countdown(self._waits[name]),)

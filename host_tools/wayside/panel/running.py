@@ -54,9 +54,9 @@ class Panel:
             if _stamps(self._stamps) != self._stamps:
                 # An editor may save in more than one write.
                 await asyncio.sleep(WATCH_S / 2)
-                await self.reload()
+                await self._reload()
 
-    async def reload(self) -> None:
+    async def _reload(self) -> None:
         """Start the railroad afresh from the plan as it is saved now."""
         self._stamps = _stamps(self._stamps)
         try:
@@ -66,11 +66,22 @@ class Panel:
             if isinstance(error, PlanError):
                 self._also_watch(Path(problem.file) for problem in error.problems)
         else:
-            old, self.desk, self.problems = self.desk, fresh, []
-            fresh.paused, fresh.speed = old.paused, old.speed
-            await asyncio.to_thread(old.boards.close)
-            fresh.boards.start()
+            self.problems = []
+            await self._change_to(fresh)
         self.announce()
+
+    async def restart(self) -> None:
+        """Start the last good railroad afresh."""
+        compiled = self.desk.boards.compiled
+        fresh = await asyncio.to_thread(lambda: Desk(self._connect(compiled)))
+        if self.desk.boards.compiled is compiled:
+            await self._change_to(fresh)
+
+    async def _change_to(self, fresh: Desk) -> None:
+        old, self.desk = self.desk, fresh
+        fresh.paused, fresh.speed = old.paused, old.speed
+        await asyncio.to_thread(old.boards.close)
+        fresh.boards.start()
 
     def _load(self) -> Desk:
         compiled = compile_plan(self._plan)

@@ -106,10 +106,10 @@ class Site:
                 wanted = _parsed(message.data) if message.type is WSMsgType.TEXT else {}
                 if wanted.get("do") == "restart" and self._panel.desk.emulated:
                     feed.seat.answered += 1
-                    await self._panel.reload()
+                    await self._panel.restart()
                 else:
                     self._panel.desk.take(feed.seat, wanted)
-                    self._panel.announce()
+                self._panel.announce()
         finally:
             sender.cancel()
             self._sockets.discard(page)

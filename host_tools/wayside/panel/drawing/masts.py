@@ -141,7 +141,6 @@ def _draw_head(head: Element, style: str, colours: list[str], height: float) -> 
     elif style != "colour-light":
         add(head, "circle", "target", r=11.5)
         add(head, "circle", "lamp any", r=6)
-        add(head, "path", "arm slit", d="M-5 0H5")
     elif height == HEAD:
         add(head, "circle", "target", r=11.5)
         for colour in sorted(colours, key=COLOURS.index, reverse=True):

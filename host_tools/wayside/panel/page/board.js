@@ -19,7 +19,10 @@ export function draw(markup) {
   drawing.append(trains);
   board.replaceChildren(drawing);
   marks = new Map([...drawing.querySelectorAll("[data-mark]")].map((mark) => [mark.dataset.mark, mark]));
-  things = Map.groupBy(drawing.querySelectorAll("[data-thing]"), (element) => element.dataset.thing);
+  things = new Map();
+  for (const element of drawing.querySelectorAll("[data-thing]")) {
+    things.set(element.dataset.thing, [...(things.get(element.dataset.thing) ?? []), element]);
+  }
   refit();
   board.scrollTo(scrollLeft, scrollTop);
   marks.get(focused)?.focus();

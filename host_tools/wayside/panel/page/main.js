@@ -9,7 +9,7 @@ import { fit, zoom } from "./view.js";
 
 const ZOOM_STEP = 1.25;
 const root = document.documentElement;
-let drawn = null;
+let drawn = null; // The drawing as it came, until a look changes. Redrawing it could lose a click.
 let paused = false;
 
 function fillChoices(select, labels, values = labels) {
@@ -71,7 +71,12 @@ function showLost(lost) {
 }
 
 const systemIsDark = matchMedia("(prefers-color-scheme: dark)");
-const isDark = () => (root.dataset.theme ? root.dataset.theme === "dark" : systemIsDark.matches);
+const isDark = () => root.dataset.theme === "dark";
+
+function showTheme() {
+  root.dataset.theme = localStorage.theme ?? (systemIsDark.matches ? "dark" : "light");
+}
+systemIsDark.onchange = showTheme;
 
 byId("pause").onclick = () => send({ do: "pause", paused: !paused });
 byId("step").onclick = () => send({ do: "step" });
@@ -81,7 +86,12 @@ byId("zoom-in").onclick = () => zoom(ZOOM_STEP);
 byId("zoom-out").onclick = () => zoom(1 / ZOOM_STEP);
 byId("fit").onclick = fit;
 byId("export-svg").onclick = ({ target }) => (target.search = isDark() ? "dark" : "");
-byId("theme").onclick = () => (localStorage.theme = root.dataset.theme = isDark() ? "light" : "dark");
+byId("theme").onclick = () => {
+  localStorage.theme = isDark() ? "light" : "dark";
+  showTheme();
+};
+byId("fold-desk").onclick = ({ target }) =>
+  setText(target, document.body.classList.toggle("board-only") ? "Show desk" : "Hide desk");
 
 const KEYS = { "+": "zoom-in", "=": "zoom-in", "-": "zoom-out", 0: "fit", p: "pause", ".": "step" };
 document.addEventListener("keydown", (event) => {
@@ -90,7 +100,7 @@ document.addEventListener("keydown", (event) => {
   if (meantForUs && button?.offsetParent) button.click();
 });
 
-if (localStorage.theme) root.dataset.theme = localStorage.theme;
+showTheme();
 // The token is in a cookie by now, and should not stay on show.
 if (location.search) history.replaceState(null, "", "/");
 show(JSON.parse(byId("first-news").textContent));
