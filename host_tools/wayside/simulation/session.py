@@ -82,7 +82,8 @@ class Session:
     def close_users_contacts(self) -> None:
         """Turn on each input of the plan's own that a signal or a lock requires to be on."""
         plan = self.scene.plan
-        texts = [thing.requires for thing in (*plan.signals.values(), *plan.switches.values())]
+        texts = [signal.requires for signal in plan.signals.values()]
+        texts += [switch.requires for switch in plan.switches.values()]
         conditions = [parse_condition(text, plan) for text in texts if text]
         while conditions:
             condition = conditions.pop()
