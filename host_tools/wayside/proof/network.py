@@ -8,6 +8,14 @@ from collections.abc import Iterable, Iterator
 Literal = int
 TRUE: Literal = 1
 FALSE: Literal = -1
+Cube = tuple[Literal, ...]
+"""A set of states, given by what some of the latches hold."""
+Trace = list[tuple[Literal, ...]]
+"""For each step from power-up, the choices that matter."""
+
+
+def includes_power_up(cube: Cube) -> bool:
+    return max(cube, default=FALSE) < 0
 
 
 class Network:
@@ -56,6 +64,10 @@ class Network:
 
     def differ(self, one: Literal, other: Literal) -> Literal:
         return self.choose(one, -other, other)
+
+    def coming(self, cube: Cube) -> list[Literal]:
+        """What must be true in this step for the next to begin in the cube."""
+        return [self.latches[each] if each > 0 else -self.latches[-each] for each in cube]
 
     def cone(self, literals: Iterable[Literal], through_latches: bool = True) -> set[int]:
         """Everything that these literals rest on."""

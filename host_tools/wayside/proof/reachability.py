@@ -1,24 +1,20 @@
-"""Decides whether something can ever happen, by property-directed reachability (IC3).
+"""Property-directed reachability (IC3): slow, but it always has an answer in the end.
 
-The answer is an inductive invariant that rules it out for all time, or a run that brings it about.
-A cube is a set of states, given by what some latches hold.
+The answer is an inductive invariant that rules a goal out for all time, or a run that reaches it.
 """
 
 import heapq
 import time
-from collections import Counter, defaultdict
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import count
 
-from wayside.proof.network import FALSE, Literal, Network
+from wayside.proof.network import Cube, Literal, Trace, includes_power_up
 from wayside.proof.window import Cause, Window
 
-Cube = tuple[Literal, ...]
-Trace = list[tuple[Literal, ...]]
-"""For each step from power-up, the choices that matter."""
-
-CROWDED = 1200
-"""The number of variables past which a fresh solver is quicker than the one in hand."""
+MOST_QUESTIONS_A_WINDOW = 500
+"""Each leaves a dead variable behind, and they slow the solver."""
 
 
 class OutOfTimeError(Exception):
@@ -43,31 +39,19 @@ class Obligation:
         return steps
 
 
-class Prover:
-    """What one proof shows to be unreachable is kept, and shortens the proofs after it."""
-
-    def __init__(self, network: Network) -> None:
-        self.network = network
-        self.unreachable: defaultdict[int, list[Cube]] = defaultdict(list)
-        """The proved cubes that mention each latch."""
+class Search:
+    def __init__(self, new_window: Callable[[], Window], deadline: float) -> None:
+        self.invariant: list[Cube] = []
+        """Once the goal is ruled out: cubes that are never reached."""
+        self._new_window = new_window
+        self._deadline = deadline
         self._usefulness: Counter[Literal] = Counter()
-        self._deadline = 0.0
         self._frames: list[list[Cube]] = [[]]
         """For each number of steps, cubes not reachable in that many, but perhaps in one more."""
         self._open_window()
 
-    def reach(self, goal: Literal, seconds: float) -> Trace | None:
+    def reach(self, goal: Literal) -> Trace | None:
         """A run in whose last step the goal is true, or None if there is none of any length."""
-        if goal == FALSE:
-            return None
-        self._deadline = time.monotonic() + seconds
-        for switch in self._switches[1:]:
-            self._window.solver.add_clause([-switch])
-        self._frames, self._switches = [[]], self._switches[:1]
-        if self._window.size > CROWDED:
-            self._open_window()
-        if not self._window.possible([goal]):
-            return None
         while True:
             steps = len(self._frames) - 1
             while cause := self._window.ask([goal], self._switches[steps:]):
@@ -79,79 +63,62 @@ class Prover:
                 return None
 
     def _open_window(self) -> None:
-        self._window = Window(self.network, self._meet_latch)
-        self._switches = [self._window.new_variable() for _ in self._frames]
-        """The solver's variable that turns each frame on. The first means power-up."""
-        self._retired = 0
-        for steps, cubes in enumerate(self._frames):
+        window = self._window = self._new_window()
+        self._switches = [window.power_up, *(window.new_variable() for _ in self._frames[1:])]
+        """The solver's variable that turns each frame on."""
+        self._questions = 0
+        for cubes, switch in zip(self._frames, self._switches, strict=True):
             for cube in cubes:
-                self._exclude(cube, self._switches[steps])
-
-    def _meet_latch(self, latch: int) -> None:
-        self._exclude((latch,), self._switches[0])
-        for cube in self.unreachable.get(latch, ()):
-            if all(literal in self._window.variables for literal in cube):
-                self._exclude(cube)
-
-    def _exclude(self, cube: Cube, *switches: int) -> None:
-        clause = [-self._window.variable(literal) for literal in cube]
-        self._window.solver.add_clause(clause + [-switch for switch in switches])
+                window.exclude(cube, switch)
 
     def _block(self, first: Obligation) -> Trace | None:
         waiting = [first]
         ages = count(-1, -1)
         while waiting:
             obligation = waiting[0]
-            cube = obligation.cause.state
-            if _includes_power_up(cube):
+            if includes_power_up(obligation.cause.state):
                 return obligation.trace()
-            if time.monotonic() > self._deadline:
-                raise OutOfTimeError
-            if self._retired > CROWDED:
-                self._open_window()
-            entry = self._entry(cube, obligation.steps, explain=True)
-            if isinstance(entry, Cause):
+            entry, cube = self._entry(obligation.cause.state, obligation.steps)
+            if entry:
                 earlier = Obligation(obligation.steps - 1, next(ages), entry, obligation)
                 heapq.heappush(waiting, earlier)
                 continue
-            assert entry is not None
             heapq.heappop(waiting)
-            obligation.steps = self._learn(entry, obligation.steps) + 1
+            obligation.steps = self._learn(cube, obligation.steps) + 1
             if obligation.steps < len(self._frames):
                 heapq.heappush(waiting, obligation)
         return None
 
-    def _entry(self, cube: Cube, steps: int, explain: bool = False) -> Cause | Cube | None:
-        """Look for a step into the cube from outside it, among the first so many steps.
-
-        If there is none, the answer is the part of the cube that is to blame. If there is one, it
-        is that step's cause, or None where no explanation is wanted.
-        """
-        window, latches = self._window, self.network.latches
-        coming = [latches[literal] if literal > 0 else -latches[-literal] for literal in cube]
-        outside = window.new_variable()
-        self._exclude(cube, outside)
-        given = [*self._switches[steps - 1 :], outside]
-        found = window.ask(coming, given) if explain else window.possible(coming, given)
-        answer: Cause | Cube | None = found if isinstance(found, Cause) else None
-        if not found:
-            blamed = window.to_blame()
-            pairs = zip(cube, coming, strict=True)
-            answer = tuple(now for now, then in pairs if window.variables[then] in blamed)
-            if _includes_power_up(answer):
-                answer += (max(cube),)
-        window.solver.add_clause([-outside])
-        self._retired += 1
-        return answer
+    def _entry(self, cube: Cube, steps: int) -> tuple[Cause | None, Cube]:
+        """A way into the cube from outside, within so many steps; or as wide a cube with none."""
+        if time.process_time() > self._deadline:
+            raise OutOfTimeError
+        self._questions += 1
+        if self._questions > MOST_QUESTIONS_A_WINDOW:
+            self._open_window()
+        window = self._window
+        coming, outside = window.network.coming(cube), window.new_variable()
+        window.exclude(cube, outside)
+        cause = window.ask(coming, [*self._switches[steps - 1 :], outside])
+        if cause is None:
+            blamed, pairs = window.to_blame(), zip(cube, coming, strict=True)
+            wider = tuple(now for now, then in pairs if window.variables[then] in blamed)
+            cube = (*wider, max(cube)) if includes_power_up(wider) else wider
+        window.exclude((), outside)
+        return cause, cube
 
     def _learn(self, cube: Cube, steps: int) -> int:
         """Widen an unreachable cube, record it for as many steps as it holds, and say how many."""
         for literal in sorted(cube, key=self._usefulness.__getitem__):
             wider = tuple(other for other in cube if other != literal)
-            if len(wider) < len(cube) and not _includes_power_up(wider):
-                cube = self._entry(wider, steps) or cube
-        while steps + 1 < len(self._frames) and (wider := self._entry(cube, steps + 1)):
-            cube, steps = wider, steps + 1
+            if len(wider) < len(cube) and not includes_power_up(wider):
+                entry, wider = self._entry(wider, steps)
+                cube = cube if entry else wider
+        while steps + 1 < len(self._frames):
+            entry, cube = self._entry(cube, steps + 1)
+            if entry:
+                break
+            steps += 1
         self._usefulness.update(cube)
         self._record(cube, steps)
         return steps
@@ -161,23 +128,17 @@ class Prover:
         for frame in self._frames[1 : steps + 1]:
             frame[:] = [other for other in frame if not covers(other)]
         self._frames[steps].append(cube)
-        self._exclude(cube, self._switches[steps])
+        self._window.exclude(cube, self._switches[steps])
 
     def _advance(self) -> bool:
         """Carry cubes on to later frames. A frame left empty means that the rest hold for ever."""
         for steps, frame in enumerate(self._frames[1:-1], start=1):
             for cube in list(frame):
-                if cube in frame and (wider := self._entry(cube, steps + 1)):
-                    self._record(wider, steps + 1)
+                if cube in frame:
+                    entry, wider = self._entry(cube, steps + 1)
+                    if not entry:
+                        self._record(wider, steps + 1)
             if not frame:
-                for later in self._frames[steps:]:
-                    for cube in later:
-                        self._exclude(cube)
-                        for literal in cube:
-                            self.unreachable[abs(literal)].append(cube)
+                self.invariant = [cube for later in self._frames[steps:] for cube in later]
                 return True
         return False
-
-
-def _includes_power_up(cube: Cube) -> bool:
-    return max(cube, default=-1) < 0

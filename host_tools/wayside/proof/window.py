@@ -6,34 +6,36 @@ back to latches and choices, and is asked again if it leaned on a free gate.
 """
 
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from pysat.solvers import Minisat22
 
-from wayside.proof.network import TRUE, Literal, Network
+from wayside.proof.network import TRUE, Cube, Literal, Network
 
-GATES_AT_A_TIME = 150
+GATES_AT_A_TIME = 60
 
 
 class Cause(NamedTuple):
     """Latches and choices that are enough to bring something about, whatever the rest are."""
 
-    state: tuple[Literal, ...]
+    state: Cube
     choices: tuple[Literal, ...]
 
 
 class Window:
     """One solver. It numbers its variables afresh, so that an answer costs only what is loaded."""
 
-    def __init__(self, network: Network, on_latch: Callable[[int], None]) -> None:
+    def __init__(self, network: Network, unreachable: Mapping[int, Sequence[Cube]]) -> None:
         self.network = network
         self.solver = Minisat22()
         self.variables = {TRUE: 1, -TRUE: -1}
         self.size = 1
         self._free_gates: set[int] = set()
-        self._on_latch = on_latch
+        self._unreachable = unreachable
         self.solver.add_clause([1])
+        self.power_up = self.new_variable()
+        """Given as true, it makes every latch false."""
 
     def new_variable(self) -> int:
         self.size += 1
@@ -47,7 +49,7 @@ class Window:
             if node in self.network.gates:
                 self._free_gates.add(node)
             elif node in self.network.latches:
-                self._on_latch(node)
+                self._meet_latch(node)
         return self.variables[literal]
 
     def load(self, literal: Literal) -> int:
@@ -82,19 +84,22 @@ class Window:
                 self.load(gate)
         return None
 
-    def possible(self, wanted: Sequence[Literal], given: Iterable[int] = ()) -> bool:
-        """Quicker than `ask`, but only a no is certain."""
-        if self._free_gates:
-            return self.ask(wanted, given) is not None
-        assumptions = [*given, *map(self.load, wanted)]
-        return bool(self.solver.solve_limited(assumptions, expect_interrupt=True))
+    def exclude(self, cube: Cube, *switches: int) -> None:
+        """Rule out these states, whenever all the switches are given as true."""
+        self.solver.add_clause([-each for each in (*map(self.variable, cube), *switches)])
 
     def to_blame(self) -> set[int]:
         """The variables behind the last answer of "impossible"."""
         return set(self.solver.get_core() or ())
 
+    def _meet_latch(self, latch: int) -> None:
+        self.exclude((latch,), self.power_up)
+        for cube in self._unreachable.get(latch, ()):
+            if all(literal in self.variables for literal in cube):
+                self.exclude(cube)
+
     def _trace_back(self, wanted: Sequence[Literal]) -> tuple[Cause, list[int]]:
-        true = set(self.solver.get_model())
+        model = self.solver.get_model()
         gates, latches, variables = self.network.gates, self.network.latches, self.variables
         state: list[Literal] = []
         choices: list[Literal] = []
@@ -119,7 +124,7 @@ class Window:
                 for part in parts:
                     if -part in seen:
                         break
-                    if not reason and variables[-part] in true:
+                    if not reason and model[abs(variables[part]) - 1] != variables[part]:
                         reason = -part
                 else:
                     seen.add(reason)

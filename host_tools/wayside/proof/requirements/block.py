@@ -44,7 +44,7 @@ def requirements(site: Site, signal: Signal) -> Iterator[Requirement]:
 def _block_clear(site: Site, path: Path) -> Literal:
     clear = track.all_clear(site, path.circuits)
     if path.end and isinstance(path.end.element, MssPort):
-        return site.all(clear, ports.line_is_high(site, path.end.element, "occupied"))
+        return site.all(clear, ports.block_clear(site, path.end.element))
     return clear
 
 
@@ -68,12 +68,14 @@ def _allows(site: Site, path: Path, aspect: Aspect) -> Literal:
     if not lamps.warns_of_no_stop(aspect):
         return TRUE
     speed = min(SPEED_RANK[aspect.next], path.speed_at_end)
+    if aspect.speed == "diverging" and path.speed_at_end < SPEED_RANK["normal"]:
+        speed = min(speed, SPEED_RANK["diverging"])
     two_blocks = path.signal.advance and aspect.next == "normal" and not aspect.advance
     match path.end and path.end.element:
         case Signal() as ahead:
             beyond = lamps.clear_beyond(site, ahead) if two_blocks else TRUE
             return site.all(lamps.passable(site, ahead, speed), beyond)
         case MssPort() as port:
-            beyond = ports.line_is_high(site, port, "advance") if two_blocks else TRUE
+            beyond = ports.clear_beyond(site, port) if two_blocks else TRUE
             return site.all(ports.passable(site, port, speed), beyond)
     return FALSE

@@ -3,39 +3,45 @@
 from collections.abc import Iterator
 
 from wayside.plan.elements import MssPort, Signal
-from wayside.proof.network import FALSE, Literal
+from wayside.plan.graph import Node
+from wayside.proof.network import FALSE, TRUE, Literal
 from wayside.proof.requirements import lamps, track
-from wayside.proof.requirements.paths import circuits_in, starts_block, straight_on
+from wayside.proof.requirements.paths import circuits_in, straight_on
 from wayside.proof.requirements.site import Requirement, Site, fact
 from wayside.rulebooks.model import SPEED_RANK
 
 MEDIUM, NORMAL = SPEED_RANK["medium"], SPEED_RANK["normal"]
+OWN_ECHO = 100
 
 
 @fact
-def line_is_high(site: Site, port: MssPort, line: str) -> Literal:
-    return site.pin(f"{port.name}.{line}_in").open
+def block_clear(site: Site, port: MssPort) -> Literal:
+    idle = site.pin(f"{port.name}.occupied_in").open
+    return site.held_for(idle, site.plan.settings.clear_delay, port.name)
+
+
+@fact
+def clear_beyond(site: Site, port: MssPort) -> Literal:
+    return site.pin(f"{port.name}.advance_in").open
 
 
 @fact
 def passable(site: Site, port: MssPort, speed: int) -> Literal:
-    pin = site.pin(f"{port.name}.diverging_in")
-    diverging = pin.open if port.version == 2 else pin.grounded
-    return site.any(line_is_high(site, port, "approach"), diverging if speed <= MEDIUM else FALSE)
+    name, straight, diverging = port.name, TRUE, FALSE
+    if site.is_wired(f"{name}.diverging_in"):
+        diverging, straight, _, _ = site.pin(f"{name}.diverging_in")
+        # One wire serves both ways, so a board hears what it sends itself.
+        silent = site.held_for(-site.was(site.output(f"{name}.diverging_out")), OWN_ECHO, name)
+        diverging = site.all(diverging, silent) if speed <= MEDIUM else FALSE
+    return site.any(site.all(site.pin(f"{name}.approach_in").open, straight), diverging)
 
 
 def requirements(site: Site, port: MssPort) -> Iterator[Requirement]:
-    name, node = port.name, site.territory.node(port.name)
-    inward = max(node.ways, key=lambda direction: len(node.ways[direction]))
-    share, first = [], None
-    for each in straight_on(node, inward):
-        if starts_block(each, inward) and isinstance(each.element, Signal):
-            first = each.element
-            break
-        share.append(each)
+    name = port.name
+    share, first = _as_far_as_a_signal(site, port)
 
-    def released(line: str) -> Literal:
-        return -site.output(f"{name}.{line}_out")
+    def sent(line: str) -> Literal:
+        return site.output(f"{name}.{line}_out")
 
     def never(claim: str, line: str, *when: Literal) -> Requirement:
         failure = f"port {name} wrongly tells the next module that {claim}"
@@ -43,12 +49,29 @@ def requirements(site: Site, port: MssPort) -> Iterator[Requirement]:
 
     secure = track.secure(site, share, {each.name: "normal" for each in share})
     clear = site.all(secure, track.all_clear(site, circuits_in(share)))
-    yield never("its block is clear", "occupied", released("occupied"), -clear)
-    at_speed = lamps.passable(site, first, NORMAL) if first else FALSE
-    yield never("its first signal is clear", "approach", released("approach"), -at_speed)
-    beyond = lamps.clear_beyond(site, first) if first else FALSE
-    both = released("approach"), released("advance")
-    yield never("its second signal is clear", "advance", *both, -beyond)
-    diverging = released("diverging") if port.version == 2 else -released("diverging")
-    at_medium = lamps.passable(site, first, MEDIUM) if first else FALSE
-    yield never("a diverging route is signalled", "diverging", diverging, -at_medium)
+    yield never("its block is clear", "occupied", -sent("occupied"), -clear)
+    at_speed = at_turnout_speed = beyond = FALSE
+    if first:
+        by_route = any(each.speed == "diverging" for each in site.plan.rulebook.aspects.values())
+        turnout = SPEED_RANK["diverging"] if by_route else MEDIUM
+        at_speed, at_turnout_speed = (lamps.passable(site, first, s) for s in (NORMAL, turnout))
+        beyond = lamps.clear_beyond(site, first)
+    yield never("its first signal is clear", "approach", -sent("approach"), -at_speed)
+    no_warning = site.all(-sent("approach"), -sent("advance"))
+    yield never("its second signal is clear", "advance", no_warning, -beyond)
+    yield never("a diverging route is signalled", "diverging", sent("diverging"), -at_turnout_speed)
+
+
+def _as_far_as_a_signal(site: Site, port: MssPort) -> tuple[list[Node], Signal | None]:
+    """This module's share of the port's block, and the signal that an entering train meets."""
+    node = site.territory.node(port.name)
+    inward = max(node.ways, key=lambda direction: len(node.ways[direction]))
+    trains_enter = site.plan.tracks[node.track].traffic in (inward, "both")
+    share: list[Node] = []
+    for each in straight_on(node, inward):
+        signal = each.element
+        if isinstance(signal, Signal) and signal.governs_block:
+            if signal.facing == inward or not trains_enter:
+                return share, signal if signal.facing == inward else None
+        share.append(each)
+    return share, None

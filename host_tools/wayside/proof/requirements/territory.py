@@ -80,7 +80,10 @@ class Territory:
         return [circuit for path in paths for circuit in path.circuits + rear(path.signal)]
 
     def onward(self, path: Path) -> Iterator[Path]:
-        """A path, and those of the automatic signals that a train passes before the line ends."""
+        """A path, and those of the automatic signals that a train passes before the line ends.
+
+        A move over a hand switch's leg is no part of it: that yields to the track it enters.
+        """
         waiting, seen = [path], set()
         for each in waiting:
             yield each
@@ -88,7 +91,7 @@ class Territory:
             automatic = signal and signal.kind == "automatic" and not each.leaves_the_line
             if signal and automatic and signal.name not in seen:
                 seen.add(signal.name)
-                waiting += self.paths[signal.name]
+                waiting += [p for p in self.paths[signal.name] if not (signal.diverging and p.legs)]
 
     def _back_to_a_signal(self, node: Node, direction: str) -> Iterator[Node]:
         behind = straight_on(node, self.graph.opposite(direction))

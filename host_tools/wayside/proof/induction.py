@@ -1,0 +1,64 @@
+"""Induction with guessed invariants: quick, and enough for nearly every requirement.
+
+Each way that a step could break the requirement starts from some states. If trial runs never came
+near those states, guess that nothing does, and prove that in turn. A guess counts only when every
+guess that it leans on is proved as well, so bad trial runs can cost time and nothing else.
+"""
+
+from collections.abc import Callable
+
+from wayside.proof.network import Cube, Literal, includes_power_up
+from wayside.proof.window import Window
+
+Guesser = Callable[[Cube, set[Cube]], Cube | None]
+"""From some states and the guesses that have failed, a wider cube that seems unreachable."""
+
+MOST_FAILED_GUESSES = 100
+_GOAL: Cube = ()
+
+
+class Induction:
+    def __init__(self, window: Window, guess: Guesser, failed: set[Cube]) -> None:
+        self._window = window
+        self._guess = guess
+        self._failed = failed
+        self._guessed: dict[int, Cube] = {}
+        """By the solver's variable that turns each on."""
+        self._leans_on: dict[Cube, list[Cube]] = {}
+
+    def rule_out(self, goal: Literal) -> list[Cube] | None:
+        """Cubes that are never reached and that together rule the goal out, if any are found."""
+        waiting, failures = [_GOAL], 0
+        while waiting:
+            cube = waiting.pop()
+            if cube in self._leans_on or cube in self._failed:
+                continue
+            if self._cannot_happen(self._window.network.coming(cube) or [goal]):
+                blamed = self._window.to_blame()
+                self._leans_on[cube] = [c for on, c in self._guessed.items() if on in blamed]
+                waiting += self._leans_on[cube]
+                continue
+            failures += 1
+            if cube == _GOAL or failures > MOST_FAILED_GUESSES:
+                return None
+            waiting += self._retract(cube)
+        return [cube for cube in self._leans_on if cube != _GOAL]
+
+    def _cannot_happen(self, event: list[Literal]) -> bool:
+        while cause := self._window.ask(event, self._guessed):
+            cube = self._guess(cause.state, self._failed)
+            if cube is None or cube in self._failed or includes_power_up(cube):
+                return False
+            switch = self._window.new_variable()
+            self._guessed[switch] = cube
+            self._window.exclude(cube, switch)
+        return True
+
+    def _retract(self, cube: Cube) -> list[Cube]:
+        """Give up a guess, and say which must now be proved without it."""
+        self._failed.add(cube)
+        self._guessed = {on: other for on, other in self._guessed.items() if other != cube}
+        undone = [other for other, leans_on in self._leans_on.items() if cube in leans_on]
+        for other in undone:
+            del self._leans_on[other]
+        return undone

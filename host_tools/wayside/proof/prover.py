@@ -1,0 +1,49 @@
+"""Decides whether something can ever happen, by the cheapest means that will serve."""
+
+import time
+from collections import defaultdict
+from collections.abc import Iterable
+
+from wayside.proof.induction import Guesser, Induction
+from wayside.proof.network import FALSE, Cube, Literal, Network, Trace
+from wayside.proof.reachability import Search
+from wayside.proof.window import Window
+
+CROWDED = 600
+"""The number of variables past which a fresh solver is quicker than the one in hand."""
+
+
+class Prover:
+    """What one proof shows to be unreachable is kept, and shortens the proofs after it."""
+
+    def __init__(self, network: Network, guess: Guesser) -> None:
+        self.network = network
+        self.unreachable: defaultdict[int, list[Cube]] = defaultdict(list)
+        """The proved cubes that mention each latch."""
+        self._guess = guess
+        self._failed_guesses: set[Cube] = set()
+        self._window = self._new_window()
+
+    def reach(self, goal: Literal, seconds: float) -> Trace | None:
+        """A run in whose last step the goal is true, or None if there is none of any length."""
+        if goal == FALSE:
+            return None
+        if self._window.size > CROWDED:
+            self._window = self._new_window()
+        invariant = Induction(self._window, self._guess, self._failed_guesses).rule_out(goal)
+        if invariant is None:
+            search = Search(self._new_window, time.process_time() + seconds)
+            if trace := search.reach(goal):
+                return trace
+            invariant = search.invariant
+        self._keep(invariant)
+        return None
+
+    def _new_window(self) -> Window:
+        return Window(self.network, self.unreachable)
+
+    def _keep(self, invariant: Iterable[Cube]) -> None:
+        for cube in invariant:
+            self._window.exclude(cube)
+            for literal in cube:
+                self.unreachable[abs(literal)].append(cube)
