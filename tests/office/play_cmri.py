@@ -29,6 +29,7 @@ class Board:
     def request(self, bit):
         self.asked[self.asked_count] = bit
         self.asked_count += 1
+        return True
 
     def console_offer(self, byte):
         pass

@@ -86,8 +86,6 @@ def test_a_refused_command_is_answered_with_the_truth(jmri, switch):
 def test_the_board_does_not_take_its_own_report_for_a_command(jmri):
     """Its CLOSED is still on the way back when a lever calls the switch the other way."""
     railroad = jmri.railroad
-    railroad.location("main").disconnect()
-    railroad.location("main").connect()
     jmri.send("track/turnout/1", "CLOSED", 0.2)
     railroad.location("main").disconnect()
     railroad.wait(0.3)
@@ -122,6 +120,16 @@ def test_a_request_that_was_held_up_on_the_way_grants_nothing(jmri, delay, aspec
     jmri.railroad.wait(2)
     assert jmri.railroad.signal("2").aspect == aspect
     assert jmri.sees("track/sensor/2.request") == "INACTIVE"
+
+
+def test_a_retained_message_grants_nothing_however_late_it_is_replayed(lender):
+    replays = {HEARTBEAT: b"ACTIVE", SENSOR: b"INACTIVE", "track/sensor/2.request": b"ACTIVE"}
+    for session in lender.broker.sessions.values():
+        for topic, payload in replays.items():
+            session.deliver(topic, payload, retained=True)
+    lender.railroad.wait(1)
+    assert lender.railroad.signal("10").aspect == "Stop and Proceed"
+    assert lender.railroad.signal("2").aspect == "Stop"
 
 
 def test_the_will_says_that_the_board_is_gone(jmri):
@@ -171,6 +179,17 @@ def test_heartbeats_that_were_held_up_on_the_way_clear_nothing(lender):
     for _ in range(40):
         lender.railroad.wait(0.05)
         assert lender.railroad.signal("10").aspect == "Stop and Proceed"
+
+
+def test_a_late_heartbeat_lasts_no_longer_than_a_prompt_one(lender):
+    lender.relay("INACTIVE", 2)
+    lender.railroad.location("main").disconnect()
+    lender.relay("INACTIVE", 1)
+    lender.railroad.location("main").connect()
+    lender.railroad.wait(1)
+    assert lender.railroad.signal("10").aspect == "Approach"
+    lender.railroad.wait(1.05)
+    assert lender.railroad.signal("10").aspect == "Stop and Proceed"
 
 
 def test_nonsense_on_every_topic_grants_nothing(lender):

@@ -5,8 +5,9 @@ initialization or a silence only say where the office's levers stand, and ask fo
 """
 
 import json
+from array import array
 
-from wayside_firmware.native import TYPE_CHECKING, const
+from wayside_firmware.native import TYPE_CHECKING, const, micropython, ptr8, ptr32
 from wayside_firmware.office.cmri_frames import Reader, Writer
 from wayside_firmware.timing import IDLE_FOREVER
 
@@ -39,11 +40,15 @@ class Node:
         self._writer = Writer(
             settings["address"], self._input_bytes, settings["inputs"], controller.bits
         )
-        self._levers = bytearray(settings["output_bytes"])
+        self._output_bytes: int = settings["output_bytes"]
+        self._levers = bytearray(self._output_bytes)
         # Each is a place on the line, the level that asks, and the control that it asks for.
-        self._outputs: list[list[int]] = settings["outputs"]
-        if not all(0 <= output[0] < 8 * len(self._levers) for output in self._outputs):
-            raise ValueError("a C/MRI output is out of range")
+        self._outputs = array("i")
+        for place, level, control in settings["outputs"]:
+            if not 0 <= place < 8 * self._output_bytes:
+                raise ValueError("a C/MRI output is out of range")
+            self._outputs.extend(array("i", (place, level, control)))
+        self._outputs_end = len(self._outputs)
         self._complained = False
         self._lose_office()
 
@@ -77,8 +82,9 @@ class Node:
         kind = frame[1]
         if kind == _POLL and length == 0 and self._answering:
             self._replies_owed = min(self._replies_owed + 1, _MOST_REPLIES_OWED)
-        elif kind == _TRANSMIT and length == len(self._levers):
+        elif kind == _TRANSMIT and length == self._output_bytes:
             self._take_outputs(frame)
+            self._levers_known = True
         elif kind == _INITIALIZE and length > 0:
             self._answering = self._levers_known = False
             if not self._describes_this_node(frame, length):
@@ -89,17 +95,26 @@ class Node:
         self._answering = True
         self._silent_ms = 0
 
-    def _take_outputs(self, frame: bytearray) -> None:
-        levers = self._levers
-        if self._levers_known:
-            for place, level, control in self._outputs:
-                index = place >> 3
-                now = frame[_BODY + index] >> (place & 7) & 1
-                if now == level and now != levers[index] >> (place & 7) & 1:
-                    self._controller.request(control)
-        for index in range(len(levers)):
+    @micropython.viper
+    def _take_outputs(self, data: object) -> object:
+        frame = ptr8(data)
+        levers = ptr8(self._levers)
+        outputs = ptr32(self._outputs)
+        end = int(self._outputs_end) if self._levers_known else 0
+        row = 0
+        while row < end:
+            index = outputs[row] >> 3
+            shift = outputs[row] & 7
+            now = frame[_BODY + index] >> shift & 1
+            asks = now == outputs[row + 1] and now != levers[index] >> shift & 1
+            if asks and not self._controller.request(outputs[row + 2]):
+                break  # The queue is full.
+            row += 3
+        index = int(self._output_bytes)
+        while index:
+            index -= 1
             levers[index] = frame[_BODY + index]
-        self._levers_known = True
+        return None  # Viper cannot be told that it returns nothing.
 
     def _describes_this_node(self, frame: bytearray, length: int) -> bool:
         if frame[_BODY] != self._letter:
@@ -107,7 +122,7 @@ class Node:
         return (
             self._letter != _CPNODE
             or length < 7
-            or (frame[_BODY + 5] == self._input_bytes and frame[_BODY + 6] == len(self._levers))
+            or (frame[_BODY + 5] == self._input_bytes and frame[_BODY + 6] == self._output_bytes)
         )
 
     def _complain(self) -> None:

@@ -111,24 +111,23 @@ class Jmri:
     def _hear(self, topic: bytes, payload: bytes, retained: bool) -> None:
         if retained or self._reports.is_echo(topic, payload):
             return
-        fresh = self._delay_ms < self._timeout
         if topic == self._token_topic:
             if payload and payload == self._token:
                 self._delay_ms = self._token_ms
                 self._token = b""
         elif topic in self._commands:
-            self._obey(self._commands[topic], payload, fresh)
+            self._obey(self._commands[topic], payload)
         elif topic in self._sensors:
             if self._heartbeat_ms < self._timeout:
                 self._set_sensor(topic, self._readings.get(payload, UNKNOWN))
-        elif topic == self._heartbeat and payload and fresh:
-            self._heartbeat_ms = self._delay_ms
+        elif topic == self._heartbeat and payload:
+            self._heartbeat_ms = self._delay_ms  # It may be that old already.
 
-    def _obey(self, command: "tuple[int, dict[bytes, int]]", payload: bytes, fresh: bool) -> None:
+    def _obey(self, command: "tuple[int, dict[bytes, int]]", payload: bytes) -> None:
         report, controls = command
         if payload not in controls:
             return
-        if fresh:
+        if self._delay_ms < self._timeout:
             self._controller.request(controls[payload])
         # JMRI takes its own message for the truth, so it is told the outcome even if that is none.
         if not self._answers:

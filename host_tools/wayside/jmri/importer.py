@@ -8,7 +8,7 @@ from pathlib import Path
 from wayside.errors import PlanError, Problem, WaysideError
 from wayside.jmri.masts import POSITION_LIGHT, SafeMast, make_safe
 from wayside.jmri.meanings import aspect_name, interpret, is_pseudo_aspect
-from wayside.jmri.signal_system import mast_name, mast_paths, read_definitions, read_mast
+from wayside.jmri.signal_system import mast_name, mast_paths, one_line, read_definitions, read_mast
 from wayside.rulebooks.model import Aspect, Role
 from wayside.values import LONGEST_NAME
 
@@ -43,7 +43,7 @@ def import_system(folder: Path) -> ImportedSystem:
             f"{folder}: there is no aspects.xml here. Give the folder of one signal system, "
             "such as xml/signals/AAR-1946 in JMRI's program folder."
         )
-    system = ImportedSystem(folder.resolve().name)
+    system = ImportedSystem(one_line(folder.resolve().name))
     _add_aspects(system, table)
     for path in mast_paths(folder):
         _add_mast(system, path)

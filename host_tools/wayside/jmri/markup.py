@@ -2,6 +2,8 @@
 
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from wayside.jmri.signal_system import one_line
+
 SCHEMAS = "http://jmri.org/xml/schema/"
 
 
@@ -27,7 +29,7 @@ def add_texts(parent: Element, **texts: str) -> None:
     for tag, text in texts.items():
         if text:
             # XML cannot hold a control character, even escaped.
-            SubElement(parent, tag).text = "".join(c if c.isprintable() else " " for c in text)
+            SubElement(parent, tag).text = one_line(text)
 
 
 def file_bytes(root: Element) -> bytes:

@@ -44,7 +44,7 @@ class MastFile:
 
 
 def mast_name(path: Path) -> str:
-    return _plain(path.stem[len(MAST_PREFIX) :])
+    return one_line(path.stem[len(MAST_PREFIX) :])
 
 
 def mast_paths(folder: Path) -> list[Path]:
@@ -79,13 +79,13 @@ def read_mast(path: Path) -> MastFile:
     return MastFile(path, _text(root.find("name")), appearances, danger)
 
 
-def _plain(text: str) -> str:
-    """One line, with nothing in it that a terminal would act on."""
-    return "".join(filter(str.isprintable, " ".join(text.split())))
+def one_line(text: str) -> str:
+    """With nothing left in it that a terminal would act on."""
+    return " ".join("".join(each if each.isprintable() else " " for each in text).split())
 
 
 def _text(element: Element | None) -> str:
-    return "" if element is None else _plain("".join(element.itertext()))
+    return "" if element is None else one_line("".join(element.itertext()))
 
 
 def _parse(path: Path, root_tag: str) -> tuple[Element, dict[Element, int]]:

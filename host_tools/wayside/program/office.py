@@ -8,7 +8,8 @@ from typing import Any
 
 from wayside.boards import load_board
 from wayside.errors import PlanError
-from wayside.plan.model import KeyPath, Plan
+from wayside.files.outline import KeyPath
+from wayside.plan.model import Plan
 from wayside.program.model import Program
 from wayside.program.office_cmri import cmri_settings, code_line, serial_line
 from wayside.program.office_jmri import borrowed_sensors, entries, jmri_settings, topic
