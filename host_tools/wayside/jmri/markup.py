@@ -2,8 +2,6 @@
 
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from wayside.jmri.signal_system import one_line
-
 SCHEMAS = "http://jmri.org/xml/schema/"
 
 
@@ -29,7 +27,7 @@ def add_texts(parent: Element, **texts: str) -> None:
     for tag, text in texts.items():
         if text:
             # XML cannot hold a control character, even escaped.
-            SubElement(parent, tag).text = one_line(text)
+            SubElement(parent, tag).text = "".join(filter(str.isprintable, text))
 
 
 def file_bytes(root: Element) -> bytes:
