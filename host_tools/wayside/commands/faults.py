@@ -1,6 +1,7 @@
 """wayside faults"""
 
 from functools import partial
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -29,15 +30,15 @@ def faults(
     from rich.console import Console
     from rich.progress import Progress
 
-    from wayside.compiler import compile_plan
-    from wayside.faults.campaign import Tally, run_campaign
+    from wayside.faults.campaign import Tally, hurried, run_campaign
+    from wayside.plan.reader import read_plan
 
     examples = (path for path in EXAMPLES.glob("*.toml") if ".secrets." not in path.name)
     paths = [plan] if plan else sorted(examples)
+    railroads = [hurried(read_plan(path)) for path in paths]
+    shares = _shares(count, [len(compiled.programs) for compiled in railroads])
     total, complaints = Tally(), []
-    for number, path in enumerate(paths):
-        share = (count + number) // len(paths)
-        compiled = compile_plan(path)
+    for path, compiled, share in zip(paths, railroads, shares, strict=True):
         console = Console(stderr=True)
         with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
             task = bar.add_task("Faults", total=share)
@@ -52,6 +53,13 @@ def faults(
     _print_tally(total)
     if complaints:
         raise WaysideError("\n".join(complaints))
+
+
+def _shares(count: int, boards: list[int]) -> list[int]:
+    """A fault takes longer to play out among many boards, so such plans get fewer."""
+    marks = [0, *accumulate(1 / number for number in boards)]
+    ends = [round(count * mark / marks[-1]) for mark in marks]
+    return [end - start for start, end in pairwise(ends)]
 
 
 def _print_tally(tally: "Tally") -> None:

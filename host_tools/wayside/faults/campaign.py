@@ -3,20 +3,23 @@
 from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from random import Random
 
-from wayside.compiler import Compiled
+from wayside.compiler import Compiled, compile_plan
 from wayside.faults.mishaps import Mishaps
 from wayside.faults.watcher import Watcher
 from wayside.faults.workings import Workings
 from wayside.harness.railroad import Railroad
+from wayside.plan.model import Plan
+from wayside.program.model import Timer
 
-STORM_SIZES = (1, 3, 10, 30, 60)
-PAUSES_MS = (5, 30, 100, 300, 1_000, 4_000)
-LONG_WAIT_MS = 360_000
-"""Now and then a storm lasts long enough for a lock or a wait lamp to run its time."""
-SPARE_RECOVERY_S = 600
+STORM_SIZES = (1, 10, 30, 100, 300)
+PAUSES_MS = (5, 5, 10, 10, 30, 30, 60, 100, 100, 300, 300, 4_000)
+LULLS = 0.25
+REQUEST_MS = 1_500
+FAST_CLOCK = 24
+SPARE_RECOVERY_MS = 120_000
 RESTRICTIVE = ("stop", "restricted")
 
 
@@ -44,6 +47,13 @@ class Tally:
         self.failures += other.failures
 
 
+def hurried(plan: Plan) -> Compiled:
+    """The plan on a fast clock, so that locks and routes run their time in the thick of a storm."""
+    fast_clock = max(plan.settings.fast_clock, FAST_CLOCK)
+    settings = plan.settings.model_copy(update={"fast_clock": fast_clock})
+    return compile_plan(replace(plan, settings=settings))
+
+
 def run_campaign(
     compiled: Compiled,
     count: int,
@@ -69,25 +79,32 @@ class Campaign:
         self._workings = Workings(railroad, random)
         self.tally = Tally(unseen=self._mishaps.unseen)
         self._story: list[str] = []
+        programs = railroad.compiled.programs.values()
+        timers = (each for program in programs for each in program.statements)
+        self._longest_wait = max(
+            (timer.milliseconds for timer in timers if isinstance(timer, Timer)), default=0
+        )
+        settings, waits = railroad.plan.settings, railroad.plan.rulebook.waits
+        crew_wait = max(waits.electric_lock, waits.bolt_lock, settings.time_lock)
+        self._lull = 2 * round(crew_wait / settings.fast_clock + settings.clear_delay)
         self._at_rest = self._state()
+        self._when_requested: dict[str, str] = {}
 
     def storm(self, most: int) -> int:
         """Returns the number of faults in it."""
         random = self._random
         size = min(random.choice(STORM_SIZES), most)
-        self._story.clear()
-        for _ in range(random.randrange(8)):
-            self._workings.move()
-            self._pause()
+        self._clear_some_homes()
+        # A restart locks a board's routes for minutes, so storms of only some kinds are needed too.
+        kinds = list(self._mishaps.kinds)
+        kinds = random.sample(kinds, random.randint(1, len(kinds)))
         standing: dict[object, ExitStack] = {}
-        long_wait_at = random.randrange(8 * size)
-        for number in range(size):
-            self._strike(standing)
-            for _ in range(2):
+        busy = random.random()
+        for _ in range(size):
+            self._strike(random.choice(kinds), standing)
+            if random.random() < busy:
                 self._workings.move()
-                self._pause()
-            if number == long_wait_at:
-                self._wait(random.randrange(LONG_WAIT_MS))
+            self._pause()
             for victim in [victim for victim in standing if random.random() < 0.7]:
                 standing.pop(victim).close()
             self._pause()
@@ -98,8 +115,25 @@ class Campaign:
             self._fail("unsafe", f"{text}, at {time / 1000:.3f} s")
         return size
 
-    def _strike(self, standing: dict[object, ExitStack]) -> None:
-        kind = self._random.choice(list(self._mishaps.kinds))
+    def _clear_some_homes(self) -> None:
+        """The first must do what it has always done on a railroad at rest."""
+        requests = self._workings.requests
+        if not requests:
+            self._story.clear()
+            return
+        first, *others = self._random.sample(requests, len(requests) // 2 + 1)
+        self._railroad.control(*first)
+        self._wait(REQUEST_MS)
+        name, aspect = first[0], self._railroad.signal(first[0]).aspect
+        if aspect != self._when_requested.setdefault(name, aspect):
+            usual = self._when_requested[name]
+            self._fail("not recovered", f"signal {name} gives {aspect} when requested, not {usual}")
+        self._story.clear()
+        for request in others:
+            self._railroad.control(*request)
+        self._wait(REQUEST_MS)
+
+    def _strike(self, kind: str, standing: dict[object, ExitStack]) -> None:
         victim, mishap = self._random.choice(self._mishaps.kinds[kind])
         fault = standing.setdefault(victim, ExitStack())
         fault.close()
@@ -117,7 +151,10 @@ class Campaign:
         self.tally.failures.append(Failure(kind, text, tuple(self._story)))
 
     def _pause(self) -> None:
-        self._wait(self._random.randint(1, self._random.choice(PAUSES_MS)))
+        """A lull lets signals clear and waits run out. It costs more among many boards."""
+        lull = self._random.random() < LULLS / len(self._network.boards) ** 2
+        longest = self._lull if lull else self._random.choice(PAUSES_MS)
+        self._wait(self._random.randint(1, longest))
 
     def _wait(self, milliseconds: int) -> None:
         self._watcher.look()
@@ -130,11 +167,15 @@ class Campaign:
         }
         for (thing, what), shown in self._railroad.indications().items():
             state[f'the indication "{thing} {what}"'] = shown
+        for location, program in self._railroad.compiled.programs.items():
+            for link in program.exchanges:
+                live = self._railroad.read(location, link.live)
+                state[f"the link from {link.peer} to {location}"] = "live" if live else "down"
         return state
 
     def _recover(self) -> None:
         self._workings.go_home()
-        deadline = self._network.now + 1000 * SPARE_RECOVERY_S + self._longest_wait()
+        deadline = self._network.now + SPARE_RECOVERY_MS + 3 * self._longest_wait
         step = 1000
         while True:
             self._workings.put_levers_back()
@@ -146,9 +187,4 @@ class Campaign:
                 what = next(what for what in state if state[what] != self._at_rest[what])
                 self._fail("not recovered", f"{what} is {state[what]}, not {self._at_rest[what]}")
                 return
-            step = min(2 * step, 16_000)
-
-    def _longest_wait(self) -> int:
-        programs = self._railroad.compiled.programs.values()
-        statements = (statement for program in programs for statement in program.statements)
-        return max((getattr(statement, "milliseconds", 0) for statement in statements), default=0)
+            step += 500

@@ -39,7 +39,7 @@ class Meter(Generic[Value]):
 
 
 class Meters:
-    """A meter on every contact, coil and signal. `moving` is told the readers of one about to move."""
+    """One on every contact, coil and signal. `moving` is told the readers of one about to move."""
 
     def __init__(self, railroad: Railroad, moving: Callable[[Iterable[int]], None]) -> None:
         self._railroad, self._network, self._moving = railroad, railroad.network, moving
@@ -54,6 +54,7 @@ class Meters:
         self.powered: dict[str, Meter[bool]] = {}
         self.deceived: set[Pin] = set()
         """Inputs whose wire has given a permission that the field did not."""
+        self._readings: dict[tuple[str, tuple[str, ...]], Aspect | None] = {}
         self._changes: dict[str, int] = {}
         self._coils: dict[str, list[str]] = {}
         self._on_chips: dict[str, dict[str, set[str]]] = {}
@@ -111,7 +112,10 @@ class Meters:
 
     def _reading(self, name: str) -> Aspect | None:
         signal = self._railroad.signal(name)
-        return None if set(signal.heads) == {DARK} else signal.reading
+        seen = name, signal.heads
+        if seen not in self._readings:
+            self._readings[seen] = None if set(seen[1]) == {DARK} else signal.reading
+        return self._readings[seen]
 
     def read_chips(self, location: str, reset: str = "") -> None:
         """Call it after doing anything to a chip. A reset leaves no trace, so it must be named."""

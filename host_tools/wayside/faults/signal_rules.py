@@ -63,9 +63,10 @@ class SignalRules:
                 found += self._unsafe_switch(element, node in path.reversed)
                 if node in path.reversed and SPEED_RANK[aspect.speed] > SPEED_RANK[element.speed]:
                     yield 0, f"its route is over {node.name} reversed, at {element.speed} speed"
-            elif isinstance(element, Drawbridge):
-                if meter := see.found(f"{node.name}.closed", False):
-                    found.append((meter, f"{node.name} is open"))
+            if isinstance(element, Drawbridge) and (
+                meter := see.found(f"{node.name}.closed", False)
+            ):
+                found.append((meter, f"{node.name} is open"))
             crossed = self._plan.graph.nodes[node.name] if isinstance(element, Diamond) else [node]
             for each in crossed if at_speed else ():
                 found += see.occupied(each.circuit) if each.circuit else ()

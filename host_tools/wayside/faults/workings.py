@@ -23,6 +23,11 @@ class Workings:
         things = self._plan.graph.nodes
         self._controls = [(thing, verb) for thing in things for verb in railroad.controls(thing)]
         self.requests = [control for control in self._controls if control[1] == "request"]
+        self._targets = {
+            name: railroad.target(name).position
+            for name, diamond in self._plan.diamonds.items()
+            if diamond.target
+        }
         self._hand_switches = [s for s in self._plan.switches.values() if not s.powered]
         crews: list[Callable[[], None]] = [partial(self._crew, s) for s in self._hand_switches]
         crews += [partial(self._bridge, name) for name in self._plan.drawbridges]
@@ -87,5 +92,5 @@ class Workings:
     def put_levers_back(self) -> None:
         """Only what an operator can do from the panel: no board is restarted."""
         for thing, verb in self._controls:
-            if verb in PUTTING_BACK:
+            if verb in PUTTING_BACK or verb == f"call_{self._targets.get(thing)}":
                 self._railroad.control(thing, verb)

@@ -49,7 +49,7 @@ def _order_faults(plan: Plan) -> list[str]:
             faults.append(f'there is no location "{name}".{did_you_mean(name, plan.locations)}')
         elif count > 1:
             faults.append(f'"{name}" is in the order twice. The cables form a line, not a ring')
-    if absent := [f'"{name}"' for name in plan.locations if name not in counts]:
+    if absent := [name for name in plan.locations if name not in counts]:
         faults.append(f"the order must name every location. Add {listed(absent, 'and')}")
     return faults
 
