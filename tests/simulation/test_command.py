@@ -78,6 +78,17 @@ def test_a_signal_that_will_not_clear_is_passed_on_authority_and_the_run_ends(si
     assert "is authorised to pass it" in out
 
 
+def test_a_facing_crossover_is_worked_too(simulate):
+    out = simulate(CROSSOVER.replace('diverges = "west"', 'diverges = "east"')).out
+    assert_in_order(out, "throws x", "restores x", "to reverse", "3 trains got through")
+
+
+def test_lengths_measured_on_the_model_still_leave_room_for_a_train(simulate):
+    status, out, _ = simulate(re.sub('(circuit = ".")', r'\1, length = "4 ft"', RING))
+    assert status == 0
+    assert "1 train got through" in out
+
+
 def test_heavy_traffic_on_single_track_never_locks_up(simulate):
     status, out, _ = simulate(PASSING_SIDING, "--hours", 2, "--headway", 3, "--quiet")
     assert status == 0

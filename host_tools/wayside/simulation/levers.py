@@ -10,6 +10,8 @@ from wayside.simulation.scene import Scene
 from wayside.simulation.trackwork import position_needed
 from wayside.simulation.trains import Sighting, Train
 
+PUZZLED_S = 30.0
+
 
 class Operator:
     def __init__(self, scene: Scene) -> None:
@@ -31,6 +33,8 @@ class Operator:
                 for signal, route in self._stretches(train):
                     self._serve(train, signal, route)
                 self._flag_past_a_failed_signal(train)
+        if any(self._held_s(train) > PUZZLED_S for train in self._held_since):
+            self._cancel_routes_left_locked()
         self._put_back_order_signals()
         self._told = {told for told in self._told if told[0] in self._scene.trains}
 
@@ -126,6 +130,22 @@ class Operator:
         )
         if "cancel" in self._railroad.controls(name):
             self._railroad.control(name, "cancel")
+
+    def _cancel_routes_left_locked(self) -> None:
+        """A route stays locked if its train was not seen to go right through. Run the time."""
+        railroad = self._railroad
+        for route in railroad.compiled.routes:
+            name = route.signal.name
+            if (
+                route.sections
+                and "cancel" in railroad.controls(name)
+                and railroad.indication(route.name, "locked")
+                and not railroad.indication(name, "requested")
+                and not railroad.indication(name, "time_locked")
+                and not any(railroad.circuit(circuit).occupied for circuit in route.sections)
+            ):
+                railroad.control(name, "cancel")
+                self._scene.log("operator", f"The operator cancels {name}, which stayed locked")
 
     def _put_back_order_signals(self) -> None:
         for name, train in list(self._order_signals.items()):

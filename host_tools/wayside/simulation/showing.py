@@ -107,8 +107,10 @@ class Script:
         approach, departure = self._approach(step), self._departure(step)
         if isinstance(switch, Crossover) and not switch.powered:
             length = SHORTEST_FT
-            if approach is None or departure is None:
+            if approach is None:
                 return self._back_over(step)
+            if departure is None:
+                return self._cross_and_turn_back(step, *approach)
         if approach is None or departure is None:
             return None
         entrance, path = approach
@@ -189,11 +191,31 @@ class Script:
             return None
         entrance, path = approach
         entrance, path = self._start_near(entrance, path, Step(path[-1], 1 - heading), SHORTEST_FT)
-        departure = self._end_soon([leg, *departure], heading, SHORTEST_FT)
-        back = Journey(departure[-1], {*beyond, *leg.onward(heading), *departure})
+        departure = self._end_soon([leg, *leg.onward(heading), *departure], heading, SHORTEST_FT)
+        return self._with_reversal(entrance, path, beyond, departure)
+
+    def _cross_and_turn_back(
+        self, step: Step, entrance: Entrance, path: list[Segment]
+    ) -> tuple[float, Run] | None:
+        """An engine takes a facing crossover, and then reverses to run with the current."""
+        leg, heading = step
+        if not leg.ends[heading].switch:
+            return None
+        far_half = leg.onward(heading)[0]
+        beyond = self._clear_of(Step(far_half, heading))
+        departure = self._departure(Step(beyond[0], 1 - heading))
+        if departure is None:
+            return None
+        entrance, path = self._start_near(entrance, path, step, SHORTEST_FT)
+        return self._with_reversal(entrance, [*path, far_half], beyond, departure)
+
+    def _with_reversal(
+        self, entrance: Entrance, out: list[Segment], beyond: list[Segment], back: list[Segment]
+    ) -> tuple[float, Run]:
         short_by = sum(rail.length for rail in beyond) - SHORTEST_FT - 2 * STAND_OFF_FT
-        out = Journey(beyond[-1], {*path, *beyond}, short_by, back)
-        return REVERSAL_COST, Run(entrance, out, SHORTEST_FT)
+        then = Journey(back[-1], {*beyond, *back})
+        journey = Journey(beyond[-1], {*out, *beyond}, short_by, then)
+        return REVERSAL_COST, Run(entrance, journey, SHORTEST_FT)
 
     def _clear_of(self, step: Step) -> list[Segment]:
         """The straight rails after this segment, enough of them to hold an engine."""

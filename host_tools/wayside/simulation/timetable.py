@@ -54,6 +54,9 @@ class Timetable:
         for point in trackwork.points.values():
             if point.signal and point.signal.governs_block:
                 self._survey_block(point, point.signal)
+        # No signal leads over a power switch into a track that the plan does not draw.
+        for lawful in self.lawful:
+            lawful -= {rail for rail in lawful if rail.spur and plan.switches[rail.spur].powered}
         self.interlocked = {
             name
             for name in plan.diamonds

@@ -95,6 +95,9 @@ class Trackwork:
         self.points = {node: Point(node) for nodes in plan.graph.tracks.values() for node in nodes}
         self._along: dict[Point, float] = {}
         self._releasing = {switch.release_circuit for switch in plan.switches.values()}
+        longest = max((circuit.length or 0 for circuit in plan.circuits.values()), default=0)
+        # Lengths that were measured on the model would leave no room for a train.
+        self._scale = CIRCUIT_FT / longest if 0 < longest < PLANT_FT else 1
         for track in plan.tracks:
             self._lay(track)
         for track, index in sorted(plan.graph.legs):
@@ -128,9 +131,12 @@ class Trackwork:
         points = [self.points[node] for node in nodes]
         following = iter([*points[1:], points[0] if self.plan.tracks[track].loop else Point()])
         laid = self.tracks[track] = []
-        for circuit, group in groupby(nodes, key=lambda node: node.circuit):
-            run = list(group)
-            length = self._length(circuit, run) if circuit else 0.0
+        runs = [list(run) for _, run in groupby(nodes, key=lambda node: node.circuit)]
+        lengths = [self._length(run[0].circuit, run) if run[0].circuit else 0.0 for run in runs]
+        if self.plan.tracks[track].loop and sum(lengths) < CIRCUIT_FT:
+            lengths = [length * CIRCUIT_FT / sum(lengths) for length in lengths]
+        for run, length in zip(runs, lengths, strict=True):
+            circuit = run[0].circuit
             marks = [*self._spread(run, length), 1.0]
             for node, start, end in zip(run, marks, marks[1:], strict=False):
                 self._along[self.points[node]] = start
@@ -142,7 +148,7 @@ class Trackwork:
         """A circuit's length, or a likely one if the plan gives none."""
         inside = [node.element for node in run]
         if length := self.plan.circuits[circuit].length:
-            return length
+            return length * self._scale
         if circuit in self._releasing or any(isinstance(thing, Road) for thing in inside):
             return SHORT_CIRCUIT_FT
         if any(isinstance(thing, Switch) and thing.powered for thing in inside):
