@@ -58,7 +58,7 @@ def figures() -> Iterator[Figure]:
                 page = playwright.chromium.launch(executable_path=program).new_page()
                 page.goto(server.stdout.readline().split()[-1])
                 yield clicks(page, what)
-                page.get_by_label("Line its routes for me").check()
+                page.get_by_label("Line its routes").check()
                 for entrance in range(TRAINS):
                     page.get_by_label("Where the train comes on").select_option(index=entrance)
                     page.get_by_role("button", name="Run a train").click()

@@ -11,7 +11,7 @@ from wayside.plan.elements import Diamond, Road, Switch
 
 CAPTION_WIDTH = 64
 ROAD_HALF = 11
-SPUR = (0.0, 0.0), (19.0, -30.0), (54.0, -30.0)
+SPUR = (2.5, -4.0), (19.0, -30.0), (54.0, -30.0)
 
 
 def room(slot: Slot) -> tuple[float, float]:

@@ -66,7 +66,7 @@ def write(parent: Element, words: str, style: str, x: float, y: float) -> None:
 
 
 def wrapped(words: str) -> tuple[str, ...]:
-    return tuple(textwrap.wrap(words, 10, max_lines=3, placeholder="…", break_long_words=False))
+    return tuple(textwrap.wrap(words, 12, max_lines=3, placeholder="…", break_long_words=False))
 
 
 def add_caption(parent: Element, x: float, y: float, lines: int = 1) -> None:

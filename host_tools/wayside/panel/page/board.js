@@ -33,6 +33,8 @@ export function paint(looks) {
     const mark = marks.get(key);
     if (!mark) continue;
     mark.dataset.look = style;
+    // Where two pieces meet at a switch, the lit one belongs on top.
+    if (style && style !== "aside" && mark.matches(".piece")) mark.parentNode.append(mark);
     if (label) mark.setAttribute("aria-label", label);
     mark.querySelectorAll("tspan").forEach((line, n) => setText(line, caption[n] ? `${caption[n]} ` : ""));
   }

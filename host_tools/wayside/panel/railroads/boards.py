@@ -7,7 +7,9 @@ from typing import NamedTuple
 from wayside.compiler import Compiled
 from wayside.plan.graph import Node
 from wayside.program.expressions import Contact
+from wayside.program.model import Need
 from wayside.program.monitor import points
+from wayside.program.wiring_model import Lead
 from wayside.rulebooks.model import COLOURS, DARK, FLASHING, HEAD_PREFIXES
 
 LOG_LENGTH = 500
@@ -148,7 +150,7 @@ class Boards(ABC):
 
     def pins(self, location: str) -> list[PinState]:
         states = []
-        for function, lead in self.compiled.wirings[location].leads.items():
+        for function, pin, lead in self._wired(location):
             if self.trouble(location):
                 state = "unknown"
             elif lead.kind == "input":
@@ -157,9 +159,15 @@ class Boards(ABC):
                 state = "on" if self.output(function) else "off"
             else:
                 state = "driven"
-            if lead.pin:
-                states.append(PinState(lead.pin.name, function, state))
+            states.append(PinState(pin, function, state))
         return states
+
+    def _wired(self, location: str) -> list[tuple[str, str, Lead]]:
+        """Each function in use, with its pin. The optional ones come last."""
+        leads = self.compiled.wirings[location].leads.values()
+        ordered = sorted(leads, key=lambda lead: lead.need is Need.EXTRA)
+        used = [lead for lead in ordered if lead.kind != "input" or self.has_input(lead.name)]
+        return [(lead.name, lead.pin.name, lead) for lead in used if lead.pin]
 
     def _conducts(self, location: str, contact: Contact) -> bool:
         return self.read(location, contact.bit) is contact.front

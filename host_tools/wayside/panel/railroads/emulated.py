@@ -59,16 +59,15 @@ class Emulated(Boards):
 
     def pins(self, location: str) -> list[PinState]:
         board, states = self._boards[location], []
-        for function, lead in self.compiled.wirings[location].leads.items():
-            if lead.pin:
-                pin = board.pin(function)
-                if lead.kind == "servo":
-                    state = f"{pin.pulse_us} µs" if pin.pulse_us else "no pulse"
-                elif lead.kind == "dimmed":
-                    state = f"{pin.duty:.0%}"
-                else:
-                    state = "data" if lead.kind == "pixel" else "high" if pin.value else "low"
-                states.append(PinState(lead.pin.name, function, state, pin.is_cut))
+        for function, name, lead in self._wired(location):
+            pin = board.pin(function)
+            if lead.kind == "servo":
+                state = f"{pin.pulse_us:.0f} µs" if pin.pulse_us else "no pulse"
+            elif lead.kind == "dimmed":
+                state = f"{pin.duty:.0%}"
+            else:
+                state = "data" if lead.kind == "pixel" else "high" if pin.value else "low"
+            states.append(PinState(name, function, state, pin.is_cut))
         return states
 
     def control(self, thing: str, verb: str) -> None:
