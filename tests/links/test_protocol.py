@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support.link_ends import CLAIM, COUNT, ECHO, LIVE, SENT, TIMEOUT, End, converse
+from wayside_firmware.links.link import SEQUENCE
 
 NOTHING, EVERYTHING = [0] * COUNT, [1] * COUNT
 
@@ -113,7 +114,7 @@ def test_boards_that_disagree_refuse_each_other_and_say_so():
 def test_the_last_sequence_number_starts_a_new_boot():
     west, east = linked()
     permit(west)
-    west.service.links[0]._sequence = 2**30 - 3
+    west.service.links[0].state[SEQUENCE] = 2**30 - 3
     said = converse(west, east, scans=1000)
     words = [struct.unpack_from("<7I", unstuffed(frame)) for frame in said]
     assert len({word[3] for word in words}) == 2 and max(word[4] for word in words) < 2**30
@@ -199,7 +200,7 @@ class Side:
             assert self.end.word() == NOTHING and not bits[ECHO]
             self.true_since = [None] * COUNT
             return -1
-        view = self.built[link._peer_boot, link._peer_sequence]
+        view = self.built[tuple(link.state[5:7])]
         assert now - view < TIMEOUT, "stale"
         assert view >= self.started, "from before the restart"
         assert view >= self.newest_view, "older than one used before"

@@ -7,6 +7,7 @@ import json
 from binascii import hexlify
 
 from wayside_firmware.links import wifi
+from wayside_firmware.links.link import DESTINATION, Link
 from wayside_firmware.links.mqtt import Client
 from wayside_firmware.links.reporter import Reporter
 from wayside_firmware.links.signing import Signer
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
     from typing import Any
 
     from wayside_firmware.controller import Controller
-    from wayside_firmware.links.link import Link
     from wayside_firmware.links.service import Links
 
 
@@ -48,6 +48,7 @@ class Broker:
         self._heard: list[bytes] = []
         self._speaking: list[Link] = []
         self._unsigned = False
+        self.arrivals = [(self._arrived, self._collect)]
 
     def attend(self, elapsed_ms: int) -> None:
         if not self._has_key:
@@ -59,7 +60,9 @@ class Broker:
             self._announced = client.connections
         while self._speaking:
             link = self._speaking.pop()
-            self._publish(topic_of(self._root, link.peer_address, "frames"), bytes(link.frame))
+            self._publish(
+                topic_of(self._root, link.state[DESTINATION], "frames"), bytes(link.frame)
+            )
         self._reporter.report_changes()
         client.flush()
 
@@ -90,22 +93,22 @@ class Broker:
 
     # The rest makes it a transport for the links.
 
-    def collect(self, links: "Links", elapsed: int) -> None:
+    def _collect(self, links: "Links") -> None:
         while self._heard:
             frame = self._heard.pop(0)
             links.take(frame, len(frame))
 
-    def send(self, link: "Link") -> None:
+    def send(self, link: Link) -> None:
         if self.client.connected:
             self._speaking.append(link)
 
-    def flush(self) -> None:
-        """Frames leave after the scan."""
+    def flush(self, clock: int) -> bool:
+        return True  # Frames leave after the scan.
 
-    def busy(self) -> bool:
+    def _arrived(self) -> bool:
         return bool(self._heard)
 
-    def advice(self, link: "Link") -> str:
+    def advice(self, link: Link) -> str:
         if not self._has_key:
             return "silent: this board has no secrets file. Flash it again"
         if not self.client.connected:

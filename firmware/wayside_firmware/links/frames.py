@@ -1,6 +1,7 @@
 """The bytes of a vital frame: seven words, a byte of flags, the bits, and a CRC-32.
 
-Every word fits a small integer and every buffer is the caller's, so nothing here allocates.
+A header is an array of those words and then the flags. Every word fits a small integer, and every
+buffer is the caller's, so nothing here allocates.
 """
 
 from array import array
@@ -8,30 +9,12 @@ from binascii import crc32
 
 from wayside_firmware.native import const, micropython, ptr8, ptr32
 
-# The words, in order. The first three keep their places in every format.
-DESTINATION = const(0)
-SOURCE = const(1)
-FINGERPRINT = const(2)
-BOOT = const(3)
-SEQUENCE = const(4)
-ECHO_BOOT = const(5)
-ECHO_SEQUENCE = const(6)
-WORDS = const(7)
-HEADER = "<7IB"
-
-FLAGS_AT = const(28)
-ASKING = const(1)  # Answer at once.
-WITHHELD = const(2)  # The bits are not to be used.
-ONWARD = const(4)  # It travels in the order that the cables join the boards.
-
+HEADER_WORDS = const(8)
 BITS_AT = const(29)
-CRC_BYTES = const(4)
 MOST_BITS = const(1024)
-
-# What gather() found.
-CHANGED = const(1)
-FELL = const(2)
-HELD_BACK = const(4)
+_WORDS = const(7)
+_FLAGS_AT = const(28)
+_CRC_BYTES = const(4)
 
 # The last two entries are the CRC's start, and what is left after a sound frame. They are here
 # because they are too big for small integers.
@@ -43,18 +26,27 @@ _CRC_TABLE = array(
 
 
 def frame_length(bit_count: int) -> int:
-    return BITS_AT + (bit_count + 7) // 8 + CRC_BYTES
+    return BITS_AT + (bit_count + 7) // 8 + _CRC_BYTES
 
 
 @micropython.viper
-def sealed(frame: object, length: int) -> object:
-    """The frame, with its last four bytes filled in."""
+def sealed(frame: object, length: int, header: object) -> object:
+    """The frame, with its header and its CRC filled in around its bits."""
     data = ptr8(frame)
+    words = ptr32(header)
+    for word in range(_WORDS):
+        value = words[word]
+        at = word << 2
+        data[at] = value & 0xFF
+        data[at + 1] = value >> 8 & 0xFF
+        data[at + 2] = value >> 16 & 0xFF
+        data[at + 3] = value >> 24
+    data[_FLAGS_AT] = words[_WORDS]
     table = ptr32(_CRC_TABLE)
     crc = table[256]
-    for at in range(length - CRC_BYTES):
+    for at in range(length - _CRC_BYTES):
         crc = table[(crc ^ data[at]) & 0xFF] ^ ((crc >> 8) & 0xFFFFFF)
-    for at in range(length - CRC_BYTES, length):
+    for at in range(length - _CRC_BYTES, length):
         data[at] = (crc & 0xFF) ^ 0xFF
         crc >>= 8
     return frame
@@ -62,8 +54,8 @@ def sealed(frame: object, length: int) -> object:
 
 @micropython.viper
 def read_header(frame: object, length: int, header: object) -> bool:
-    """Copy out the words of a sound frame. False if it is damaged."""
-    if length < BITS_AT + CRC_BYTES:
+    """Copy out the header of a sound frame. False if it is damaged."""
+    if length < BITS_AT + _CRC_BYTES:
         return False
     data = ptr8(frame)
     table = ptr32(_CRC_TABLE)
@@ -73,50 +65,8 @@ def read_header(frame: object, length: int, header: object) -> bool:
     if crc != table[257]:
         return False
     words = ptr32(header)
-    for word in range(WORDS):
+    for word in range(_WORDS):
         at = word << 2
         words[word] = data[at] | data[at + 1] << 8 | data[at + 2] << 16 | (data[at + 3] & 63) << 24
+    words[_WORDS] = data[_FLAGS_AT]
     return True
-
-
-@micropython.viper
-def gather(bits: object, numbers: object, count: int, frame: object, held: object) -> int:
-    """Put the numbered bits into the frame. One that falls is added to `held`, and stays down."""
-    values = ptr8(bits)
-    number = ptr32(numbers)
-    data = ptr8(frame)
-    holding = ptr8(held)
-    found = 0
-    now = 0
-    for index in range(count):
-        now |= values[number[index]] << (index & 7)
-        if index & 7 == 7 or index == count - 1:
-            at = index >> 3
-            before = data[BITS_AT + at]
-            after = now & (holding[at] ^ 0xFF)
-            if after != now:
-                found |= HELD_BACK
-            if after != before:
-                fallen = before & (after ^ 0xFF)
-                found |= CHANGED
-                if fallen:
-                    found |= FELL
-                holding[at] |= fallen
-                data[BITS_AT + at] = after
-            now = 0
-    return found
-
-
-@micropython.viper
-def scatter(bits: object, numbers: object, count: int, frame: object) -> bool:
-    """Set the numbered bits from the frame. True if any changed."""
-    values = ptr8(bits)
-    number = ptr32(numbers)
-    data = ptr8(frame)
-    changed = False
-    for index in range(count):
-        value = data[BITS_AT + (index >> 3)] >> (index & 7) & 1
-        if values[number[index]] != value:
-            values[number[index]] = value
-            changed = True
-    return changed

@@ -5,7 +5,7 @@ from wayside_firmware.native import TYPE_CHECKING, const
 if TYPE_CHECKING:
     from wayside_firmware.interfaces import Hardware
 
-READ_BYTES = const(256)
+_READ_BYTES = const(256)
 
 
 class Port:
@@ -21,18 +21,18 @@ class Port:
     ) -> None:
         self._enable = None if enable is None else hardware.output(enable, 0)
         self._uart = hardware.uart(uart, tx, rx, baud, stop)
-        self.incoming = bytearray(READ_BYTES)
+        self.waiting = self._uart.any
+        self.incoming = bytearray(_READ_BYTES)
         self._sending = False
-        self.busy = False  # It must be served again at the next scan.
 
     def read(self) -> int:
         """Fill `incoming`, and say with how many bytes."""
         # Asking for more than has arrived would wait for the next character.
-        waiting = self._uart.any()
-        self.busy = waiting > READ_BYTES or (self._sending and self._enable is not None)
+        waiting = self.waiting()
         if not waiting:
             return 0
-        return self._uart.readinto(self.incoming, min(waiting, READ_BYTES)) or 0
+        count = waiting if waiting < _READ_BYTES else _READ_BYTES
+        return self._uart.readinto(self.incoming, count) or 0
 
     def idle(self) -> bool:
         """Whether the last write has left. The driver is turned off once it has."""
@@ -46,6 +46,5 @@ class Port:
         """Only while idle, and no more than the UART's buffer holds: otherwise it would wait."""
         if self._enable is not None:
             self._enable.value(1)
-            self.busy = True
         self._sending = True
         self._uart.write(buffer, length)

@@ -6,7 +6,7 @@ came before it, so a fragment cannot spoil the frame that follows.
 
 from array import array
 
-from wayside_firmware.links.frames import FLAGS_AT, ONWARD
+from wayside_firmware.links.link import CLOCK_MASK, FLAGS, ONWARD, Link
 from wayside_firmware.links.port import Port
 from wayside_firmware.native import TYPE_CHECKING, const, micropython, ptr8, ptr32
 
@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from typing import Any
 
     from wayside_firmware.interfaces import Hardware
-    from wayside_firmware.links.link import Link
     from wayside_firmware.links.service import Links
 
 _FLAG = const(0x7E)
@@ -84,74 +83,78 @@ class Cable:
     def __init__(self, hardware: "Hardware", record: "dict[str, Any]", baud: int) -> None:
         self.neighbour: str = record["neighbour"]
         self.onward = ONWARD if record["onward"] else 0
+        self.beyond: Cable | None = None
         enable = record["enable"]
         self.port = Port(hardware, record["uart"], record["tx"], record["rx"], enable, baud)
-        self.two_wire = enable is not None
-        self.frame = bytearray(_FRAME_BYTES)
-        self.place = array("I", [0, 0, 0])
-        self.queued = 0
-        self.turnaround_ms = 0
+        self.unfinished = False
+        self._two_wire = enable is not None
+        self._frame = bytearray(_FRAME_BYTES)
+        self._place = array("I", [0, 0, 0])
         self._queue = bytearray(_QUEUE_BYTES)
+        self._queued = self._heard_at = 0
+
+    def collect(self, links: "Links") -> None:
+        self._heard_at = links.clock
+        count = self.port.read()
+        incoming, frame, place = self.port.incoming, self._frame, self._place
+        while True:
+            length = unstuff(incoming, count, frame, place)
+            if not length:
+                return
+            # A transceiver that hears itself gives back frames that are going the other way.
+            if links.take(frame, length) and links.header[FLAGS] & ONWARD != self.onward:
+                beyond = self.beyond
+                if beyond:
+                    beyond.send(frame, length)
 
     def send(self, frame: bytearray, length: int) -> None:
         """A frame with no room is dropped. Its link will repeat what it said."""
-        if self.queued + 2 * length + 3 <= _QUEUE_BYTES:
-            self.queued = stuff(frame, length, self._queue, self.queued)
+        queued = self._queued
+        if queued + 2 * length + 3 <= _QUEUE_BYTES:
+            self._queued = stuff(frame, length, self._queue, queued)
+            self.unfinished = True
 
-    def flush(self) -> None:
-        if self.port.idle() and self.queued and self.turnaround_ms <= 0:
-            if self.two_wire:
-                # Some UARTs say that they are done while their last byte is still leaving.
-                self._queue[self.queued] = _FLAG
-                self.queued += 1
-            self.port.write(self._queue, self.queued)
-            self.queued = 0
+    def flush(self, clock: int) -> None:
+        port, queued = self.port, self._queued
+        if not port.idle():
+            return
+        if not self._two_wire:
+            port.write(self._queue, queued)
+            self._queued = 0
+            self.unfinished = False
+        elif not queued:
+            self.unfinished = False
+        elif (clock - self._heard_at) & CLOCK_MASK >= _TURNAROUND_MS:
+            # Some UARTs say that they are done while their last byte is still leaving.
+            self._queue[queued] = _FLAG
+            port.write(self._queue, queued + 1)
+            self._queued = 0
 
 
 class Chain:
     def __init__(self, hardware: "Hardware", settings: "dict[str, Any]") -> None:
         self._cables = [Cable(hardware, cable, settings["baud"]) for cable in settings["cables"]]
         self._leading = {cable.onward: cable for cable in self._cables}
+        for cable in self._cables:
+            cable.beyond = self._leading.get(cable.onward ^ ONWARD)
         for link in settings["links"]:
             if (ONWARD if link["onward"] else 0) not in self._leading:
                 raise ValueError("a link has no cable")
+        self.arrivals = [(cable.port.waiting, cable.collect) for cable in self._cables]
 
-    def collect(self, links: "Links", elapsed: int) -> None:
+    def send(self, link: Link) -> None:
+        frame = link.frame
+        self._leading[link.onward].send(frame, len(frame))
+
+    def flush(self, clock: int) -> bool:
+        """False if there is more to do at the next scan."""
+        done = True
         for cable in self._cables:
-            count = cable.port.read()
-            if count:
-                self._read(cable, count, links)
-            elif cable.turnaround_ms > 0:
-                cable.turnaround_ms -= elapsed
+            if cable.unfinished:
+                cable.flush(clock)
+                done = done and not cable.unfinished
+        return done
 
-    def _read(self, cable: Cable, count: int, links: "Links") -> None:
-        if cable.two_wire:
-            cable.turnaround_ms = _TURNAROUND_MS
-        frame = cable.frame
-        while True:
-            length = unstuff(cable.port.incoming, count, frame, cable.place)
-            if not length:
-                return
-            if links.take(frame, length):
-                beyond = self._leading.get(frame[FLAGS_AT] & ONWARD)
-                # A transceiver that hears itself gives back what was just passed on.
-                if beyond and beyond is not cable:
-                    beyond.send(frame, length)
-
-    def send(self, link: "Link") -> None:
-        self._leading[link.onward].send(link.frame, len(link.frame))
-
-    def flush(self) -> None:
-        for cable in self._cables:
-            if cable.queued or cable.two_wire:
-                cable.flush()
-
-    def busy(self) -> bool:
-        for cable in self._cables:  # noqa: SIM110 (a generator would allocate)
-            if cable.queued or cable.port.busy:
-                return True
-        return False
-
-    def advice(self, link: "Link") -> str:
+    def advice(self, link: Link) -> str:
         neighbour = self._leading[link.onward].neighbour
         return f"silent: check the cable to {neighbour}, and that {link.peer} runs this plan"

@@ -1,11 +1,13 @@
-"""The service that keeps a board's links: one for each board that it exchanges bits with."""
+"""The service that keeps a board's links: one for each board that it exchanges bits with.
+
+In most scans nothing has come, changed or fallen due, and it returns at once.
+"""
 
 import json
 from array import array
 
-from wayside_firmware.links import frames
-from wayside_firmware.links.frames import DESTINATION, SOURCE
-from wayside_firmware.links.link import Link
+from wayside_firmware.links.frames import HEADER_WORDS, read_header
+from wayside_firmware.links.link import CLOCK_MASK, DESTINATION, SOURCE, Link
 from wayside_firmware.native import TYPE_CHECKING
 from wayside_firmware.timing import IDLE_FOREVER
 
@@ -21,89 +23,76 @@ class Links:
     def __init__(self, controller: "Controller", settings: "dict[str, Any]") -> None:
         self._controller = controller
         self._address: int = settings["address"]
-        random = controller.hardware.random
-        self.links = [Link(link, settings, controller.bits, random) for link in settings["links"]]
-        self._link_from = {link.peer_address: link for link in self.links}
-        self._header = array("I", [0] * frames.WORDS)
-        self.damaged = 0
-        self._transport: Chain | Broker
+        self.transport: Chain | Broker
         if "cables" in settings:
             from wayside_firmware.links import serial
 
-            self._transport = serial.Chain(controller.hardware, settings)
+            self.transport = serial.Chain(controller.hardware, settings)
         else:
-            self._transport = controller.services["links.broker"]
+            self.transport = controller.services["links.broker"]
+        send = self.transport.send
+        self.links = [Link(controller, record, settings, send) for record in settings["links"]]
+        self._link_from = {link.state[DESTINATION]: link for link in self.links}
+        self._arrivals = self.transport.arrivals
+        self.header = array("I", bytes(4 * HEADER_WORDS))
+        self.clock = self.damaged = self._quiet_ms = 0
+        self._testing = self._changed = False
 
     def receive(self, elapsed_ms: int) -> bool:
+        self.clock = clock = (self.clock + elapsed_ms) & CLOCK_MASK
+        self._quiet_ms = quiet_ms = self._quiet_ms - elapsed_ms
         testing = self._controller.held
-        for link in self.links:
-            link.elapse(elapsed_ms, testing)
-        self._transport.collect(self, elapsed_ms)
         changed = False
-        for link in self.links:
-            if link.changed:
-                link.changed = False
-                changed = True
+        if quiet_ms <= 0 or testing != self._testing:
+            self._testing = testing
+            self._quiet_ms = 0
+            for link in self.links:
+                if link.age(clock, testing):
+                    changed = True
+        for arrived, collect in self._arrivals:
+            if arrived():
+                self._quiet_ms = 0
+                self._changed = changed
+                collect(self)
+                changed = self._changed
         return changed
 
     def take(self, frame: "bytes | bytearray", length: int) -> bool:
         """Take what a transport received. True if it is a sound frame between two other boards."""
-        header = self._header
-        if not frames.read_header(frame, length, header):
-            self.count_damage()
+        header = self.header
+        if not read_header(frame, length, header):
+            self.damaged = (self.damaged + 1) & CLOCK_MASK
             return False
         if header[DESTINATION] != self._address:
             return header[SOURCE] != self._address
         link = self._link_from.get(header[SOURCE])
-        if link:
-            link.hear(header, frame, length)
+        if link and link.hear(header, frame, length, self.clock):
+            self._changed = True
         return False
-
-    def count_damage(self) -> None:
-        self.damaged = (self.damaged + 1) & 0xFFFFFF
 
     def transmit(self, elapsed_ms: int) -> None:
         changed = self._controller.changed
+        if self._quiet_ms > 0 and not changed:
+            return
+        clock = self.clock
+        quiet_ms = IDLE_FOREVER
         for link in self.links:
-            if link.speak(changed):
-                self._transport.send(link)
-        self._transport.flush()
+            wait_ms = link.speak(clock, changed)
+            if wait_ms < quiet_ms:
+                quiet_ms = wait_ms
+        self._quiet_ms = quiet_ms if self.transport.flush(clock) else 0
 
     def idle_ms(self) -> int:
-        if self._transport.busy():
-            return 0
-        idle = IDLE_FOREVER
-        for link in self.links:
-            idle = min(idle, link.idle_ms())
-        return max(idle, 0)
+        for arrived, _ in self._arrivals:
+            if arrived():
+                return 0
+        return self._quiet_ms
 
     def health(self) -> "list[dict[str, Any]]":
-        """For the console. It allocates."""
-        return [self._health_of(link) for link in self.links]
+        """For the console. It allocates, and its code takes no memory until it is asked for."""
+        from wayside_firmware.links.health import health
 
-    def _health_of(self, link: Link) -> "dict[str, Any]":
-        peer = link.peer
-        if link.live:
-            state, text = "live", "live"
-        elif link.age_ms is not None:
-            state, text = "withheld", "up, but one end is starting or in its guided test"
-        elif link.heard_fingerprint != link.fingerprint:
-            state = "mismatch"
-            text = f"refused: {peer} was built from another plan. Flash {peer} again"
-            text += ", or this board if it is the older"
-        else:
-            state, text = "silent", self._transport.advice(link)
-        return {
-            "peer": peer,
-            "state": state,
-            "text": text,
-            "age_ms": link.age_ms,
-            "sent": link.frames_sent,
-            "received": link.frames_taken,
-            "damaged": self.damaged,
-            "fingerprint": link.fingerprint,
-            "heard_fingerprint": link.heard_fingerprint,
-        }
+        return [health(self, link) for link in self.links]
 
 
 def start(controller: "Controller", data: bytes) -> Links:
