@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections.abc import Callable, Iterable
+from math import ceil
 from pathlib import Path
 
 from wayside.compiler import Compiled, compile_plan
@@ -11,7 +12,9 @@ from wayside.panel.desk import Desk
 from wayside.panel.railroads.boards import Boards
 
 TICK_S = 0.1
-LONGEST_STEP_S = 1.0
+LONGEST_STEP_S = 0.25
+"""A click waits for the step in hand, and moving semaphores make a step slow."""
+STEPS_BETWEEN_LOOKS = 4
 WATCH_S = 0.2
 
 Stamps = dict[Path, tuple[int, int, int] | None]
@@ -37,13 +40,17 @@ class Panel:
             # A computer that cannot keep up runs the railroad slower, and still answers clicks.
             due = max(due + TICK_S, time.monotonic())
             desk = self.desk
-            seconds = round(desk.speed * TICK_S, 3)
-            while seconds > 0 and desk.emulated and not desk.paused and desk is self.desk:
-                desk.emulated.advance(min(seconds, LONGEST_STEP_S))
-                desk.look_again()
-                seconds = seconds - LONGEST_STEP_S if time.monotonic() < due else 0
-                await asyncio.sleep(0.001)
-            if not desk.emulated:
+            steps = ceil(desk.speed * TICK_S / LONGEST_STEP_S)
+            for step in range(1, steps + 1):
+                if desk.paused or not desk.emulated or desk is not self.desk:
+                    break
+                desk.emulated.advance(round(desk.speed * TICK_S / steps, 3))
+                if step == steps or time.monotonic() > due:
+                    break
+                if step % STEPS_BETWEEN_LOOKS == 0:
+                    desk.look_again()
+                await asyncio.sleep(0)
+            if not desk.paused and desk is self.desk:
                 desk.look_again()
             self.announce()
             await asyncio.sleep(max(due - time.monotonic(), 0.005))
