@@ -7,44 +7,47 @@ UNKNOWN = const(0)
 GROUNDED = const(1)
 OPEN = const(2)
 
-# One row for each input.
+# The table begins with a word for each input: its last sample, plus this for each scan running
+# in which it has changed. So the word equals a new sample only if there is nothing to do.
+_UNREST = const(4)
+# An input that changes in six scans running would otherwise keep its old state for ever.
+_CHATTER = const(5 * _UNREST)
+
+# Then it has a row for each input.
 _GROUNDED_BIT = const(0)
 _OPEN_BIT = const(1)
-_LAST = const(2)
-_STATE = const(3)
-_UNREST = const(4)
-_SPIKES = const(5)
-_ROW = const(6)
-
-# An input that changes in this many scans running would otherwise keep its old state for ever.
-_CHATTER = const(6)
+_STATE = const(2)
+_SPIKES = const(3)
+_ROW = const(4)
 
 
 @micropython.viper
-def take_samples(rows: ptr16, samples: ptr8, bits: ptr8, count: int) -> int:
-    """Return 1 if an input changed."""
+def take_samples(number: int, table: ptr16, samples: ptr8, bits: ptr8) -> int:
+    """Filter that number of inputs. Return 1 if any changed."""
+    count = number
     changed = 0
-    row = count * _ROW
-    while count:
-        count -= 1
-        row -= _ROW
-        sample: int = samples[count]
-        if sample != rows[row + _LAST]:
-            if rows[row + _LAST] != rows[row + _STATE] and rows[row + _SPIKES] < 0xFFFF:
-                rows[row + _SPIKES] = rows[row + _SPIKES] + 1
-            rows[row + _LAST] = sample
-            if rows[row + _UNREST] < _CHATTER - 1:
-                rows[row + _UNREST] = rows[row + _UNREST] + 1
-                continue
-            sample = UNKNOWN
-        elif rows[row + _UNREST]:
-            rows[row + _UNREST] = 0
-        else:
+    while number:
+        number -= 1
+        if not table[number] ^ samples[number]:
             continue
-        if sample != rows[row + _STATE]:
-            rows[row + _STATE] = sample
-            bits[rows[row + _GROUNDED_BIT]] = 1 if sample == GROUNDED else 0
-            bits[rows[row + _OPEN_BIT]] = 1 if sample == OPEN else 0
+        sample: int = samples[number]
+        last: int = table[number] & (_UNREST - 1)
+        unrest: int = table[number] - last
+        row = count + number * _ROW
+        if sample == last:
+            table[number] = sample
+        else:
+            if last != table[row + _STATE] and table[row + _SPIKES] < 0xFFFF:
+                table[row + _SPIKES] = table[row + _SPIKES] + 1
+            if unrest < _CHATTER:
+                table[number] = sample + unrest + _UNREST
+                continue
+            table[number] = sample + unrest
+            sample = UNKNOWN
+        if sample != table[row + _STATE]:
+            table[row + _STATE] = sample
+            bits[table[row + _GROUNDED_BIT]] = 1 if sample == GROUNDED else 0
+            bits[table[row + _OPEN_BIT]] = 1 if sample == OPEN else 0
             changed = 1
     return changed
 
@@ -56,24 +59,24 @@ class Inputs:
         pairs = image.words(data)
         self.count = check_rows(pairs, (bit_count, bit_count), "inputs")
         self.samples = bytearray(self.count)
-        self.rows = image.zeros(self.count * _ROW)
+        self.table = image.zeros(self.count * (1 + _ROW))
         for number in range(self.count):
-            self.rows[number * _ROW + _GROUNDED_BIT] = pairs[2 * number]
-            self.rows[number * _ROW + _OPEN_BIT] = pairs[2 * number + 1]
+            self.table[self._row(number) + _GROUNDED_BIT] = pairs[2 * number]
+            self.table[self._row(number) + _OPEN_BIT] = pairs[2 * number + 1]
+
+    def _row(self, number: int) -> int:
+        return self.count + number * _ROW
 
     def forget(self) -> None:
-        for row in range(0, len(self.rows), _ROW):
-            self.rows[row + _LAST] = self.rows[row + _STATE] = UNKNOWN
+        for number in range(self.count):
+            self.table[number] = UNKNOWN + _UNREST
+            self.table[self._row(number) + _STATE] = UNKNOWN
 
     def state(self, number: int) -> int:
-        return self.rows[number * _ROW + _STATE]
+        return self.table[self._row(number) + _STATE]
 
     def spikes(self, number: int) -> int:
-        return self.rows[number * _ROW + _SPIKES]
+        return self.table[self._row(number) + _SPIKES]
 
     def settled(self) -> bool:
-        rows = self.rows
-        for at in range(_UNREST, len(rows), _ROW):  # noqa: SIM110 (a generator is slower)
-            if rows[at]:
-                return False
-        return True
+        return not self.count or max(self.table[: self.count]) < _UNREST

@@ -9,13 +9,14 @@ from array import array
 
 from wayside_firmware.image import Image, require
 from wayside_firmware.native import const, micropython, ptr8, ptr16, ptr32
-from wayside_firmware.timing import FLASH_MS, IDLE_FOREVER
+from wayside_firmware.timing import IDLE_FOREVER
 
 # Bit 0 is never true. The next two are the flasher's, and an equation tells whether it is in use.
 FLASH = const(1)
 SHIMMER = const(2)
 FLASHING = const(3)
 FIRST_BIT = const(4)
+FLASH_MS = const(1000)
 
 # The section begins with these counts and positions, then the timers' times, two words each.
 HEADER_WORDS = const(7)
@@ -32,31 +33,35 @@ def evaluate(step: int, code: ptr16, bits: ptr8, clocks: ptr32) -> int:
     """Run the statements from `step` on. Return 1 if a bit changed."""
     statement = step
     elapsed: int = clocks[_ELAPSED]
-    phase = (clocks[_PHASE] + elapsed) % 1000
+    phase = clocks[_PHASE] + elapsed
+    if phase >= FLASH_MS:
+        phase %= FLASH_MS
     clocks[_PHASE] = phase
-    bits[FLASH] = 1 if phase < 500 else 0
-    bits[SHIMMER] = bits[SHIMMER] ^ ((elapsed + 2) // 5 & 1)
+    bits[FLASH] = 1 if phase < FLASH_MS >> 1 else 0
+    # It reverses in every scan of 5 ms, those that an emulator skips included.
+    bits[SHIMMER] = bits[SHIMMER] ^ (1 if elapsed < 8 else (elapsed + 2) // 5 & 1)
     changed = 0
     bit: int = code[statement]
     while bit:
         step = code[statement + 2]
-        while step > 1:
+        # Viper tests a number in half the time of a comparison: hence >> for > 1, and ^ for !=.
+        while step >> 1:
             step = code[step + bits[code[step + 2]]]
         timer: int = code[statement + 1]
         if timer:
             left = 0
             if step:
                 left = clocks[timer]
-                if left == 0:
+                if not left:
                     left = clocks[timer + 1]
                 elif left > elapsed:
                     left -= elapsed
                 else:
                     left = _RUN_OUT
-                if left != _RUN_OUT:
+                if left ^ _RUN_OUT:
                     step = 0
             clocks[timer] = left
-        if bits[bit] != step:
+        if bits[bit] ^ step:
             bits[bit] = step
             changed = 1
         statement += 3
@@ -74,7 +79,7 @@ class Logic:
         self.timer_count, statements, outputs = code[4:HEADER_WORDS]
         self.start = HEADER_WORDS + 2 * self.timer_count
         self.outputs = self.start + 3 * statements
-        end = self.outputs + 3 * outputs
+        self.end = end = self.outputs + 3 * outputs
         require(end < len(code) and code[end] == 0, "logic")
         require(self.first_control >= FIRST_BIT, "controls")
         require(self.first_control + self.control_count <= self.first_output_bit, "controls")

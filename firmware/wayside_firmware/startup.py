@@ -5,16 +5,17 @@ import gc
 from wayside_firmware.controller import Controller
 from wayside_firmware.image import Image
 from wayside_firmware.native import TYPE_CHECKING
-from wayside_firmware.timing import IDLE_FOREVER, SCAN_MS, TICKS_MASK, WATCHDOG_MS
+from wayside_firmware.timing import SCAN_MS, TICKS_MASK, WATCHDOG_MS
 
 if TYPE_CHECKING:
+    from wayside_firmware.idle import Idle
     from wayside_firmware.interfaces import WDT, Hardware
 
 PROGRAM = "program.bin"
 SAFE_PROGRAM = "safe.bin"
 # After Ctrl-C the watchdog cannot be stopped, so it is given the longest time that an RP2 allows.
 _GRACE_MS = 8000
-_BLINK_MS = 125
+BLINK_MS = 125
 
 
 class Supervisor:
@@ -46,11 +47,11 @@ class Supervisor:
         finally:
             file.close()
 
-    def step(self, pins_unchanged: bool = False) -> None:
+    def step(self, idle: "Idle | None" = None) -> None:
         hardware, controller = self.hardware, self.controller
         if controller:
             started = hardware.ticks_us()
-            controller.scan(pins_unchanged)
+            controller.scan(idle)
             controller.scan_us = took = (hardware.ticks_us() - started) & TICKS_MASK
             if took > controller.longest_scan_us:
                 controller.longest_scan_us = took
@@ -59,19 +60,9 @@ class Supervisor:
             elif not self.fault:
                 self._watchdog = hardware.watchdog(WATCHDOG_MS)
             controller.attend()
-        if self.fault and self._led_lit != (hardware.ticks_ms() // _BLINK_MS & 1):
+        if self.fault and self._led_lit != (hardware.ticks_ms() // BLINK_MS & 1):
             self._led_lit = not self._led_lit
             hardware.led(controller.image.led if controller else "LED", self._led_lit)
-
-    def outlook(self) -> "tuple[int, int, bool]":
-        """How long the logic and the display will be idle, and whether the logic has just moved."""
-        controller = self.controller
-        idle = display = IDLE_FOREVER
-        if controller:
-            idle, display = controller.idle_ms(), controller.display_ms()
-        if self.fault:
-            display = min(display, _BLINK_MS - self.hardware.ticks_ms() % _BLINK_MS)
-        return idle, display, bool(controller and controller.stirred)
 
     def stop(self, interrupted: bool) -> None:
         """Make the outputs safe. The watchdog then restarts the board, unless a host feeds it."""

@@ -1,7 +1,6 @@
 """The times that the firmware keeps."""
 
 SCAN_MS = 5
-FLASH_MS = 1000
 WATCHDOG_MS = 2000
 # Well inside the 6.2 days after which a difference of ticks becomes ambiguous.
 IDLE_FOREVER = 3_600_000

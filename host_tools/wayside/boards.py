@@ -118,13 +118,15 @@ def _read(name: str) -> dict[str, Any]:
     if name not in board_names():
         raise KeyError(name)
     data = tomllib.loads((BOARDS / f"{name}.toml").read_text(encoding="utf-8"))
-    return _read(data.pop("like")) | data if "like" in data else data
+    like = data.pop("like", None)
+    return _read(like) | data if like else data
 
 
 @cache
 def load_board(name: str) -> BoardKind:
     """Raises KeyError for a name that has no file."""
-    data = _read(name) | {"name": name}
+    data = _read(name)
+    data["name"] = name
     pins = BoardKind.model_validate(data).pins
     usable = [pin.number for pin in pins if not pin.reserved and not pin.input_only]
     for kind in ("uarts", "i2c"):

@@ -95,6 +95,7 @@ class Chips:
         # Each kind of chip has its own bits, so this keeps the kinds' turns mostly apart too.
         self._left = chips[0].health * SCAN_MS % self._turn_ms
 
+    @micropython.native
     def read(self, elapsed: int) -> None:
         for read in self._readers:
             read()

@@ -17,29 +17,6 @@ BANK_PINS = const(30)
 _ANY_PIN = const(1 << 24)
 
 
-@micropython.viper
-def _read_bank(at: int, rows: ptr16, samples: ptr8, bank: ptr32) -> object:
-    levels: int = bank[_GPIO_IN]
-    while at:
-        at -= 2
-        samples[rows[at + 1]] = 1 + (levels >> rows[at] & 1)
-    return None
-
-
-@micropython.viper
-def _write_bank(at: int, rows: ptr16, bits: ptr8, bank: ptr32) -> object:
-    """The rows end with the offset of the register that toggles."""
-    toggle: int = rows[at]
-    levels: int = bank[_GPIO_OUT]
-    wrong = 0
-    while at:
-        at -= 3
-        pin: int = rows[at]
-        wrong |= ((levels >> pin ^ bits[rows[at + 1]] ^ rows[at + 2]) & 1) << pin
-    bank[toggle] = wrong
-    return None
-
-
 class Pins:
     """Input rows are a pin and a sample. Output rows are a pin, a bit, and 1 if it is inverted."""
 
@@ -72,22 +49,46 @@ class Pins:
 
 
 class Bank:
+    """Its methods are viper themselves, as a second call would double the time that they take."""
+
     def __init__(
         self, controller: "Controller", inputs: "array[int]", outputs: "array[int]"
     ) -> None:
         Pins(controller, inputs, outputs)  # This sets each pin up, and is then not needed.
-        bank = controller.hardware.bank
-        self._reading = (len(inputs), inputs, controller.inputs.samples, bank)
-        self._writing = (len(outputs), outputs, controller.bits, bank)
-        outputs.append(GPIO_OUT_XOR[controller.hardware.chip])
+        hardware, words = controller.hardware, controller.image.zeros(2)
+        self._bank = hardware.bank
+        self._samples, self._bits = controller.inputs.samples, controller.bits
+        # Each table begins with its length, and the outputs' with the register that toggles.
+        words[0] = len(inputs)
+        self._inputs = words + inputs
+        words[0], words[1] = len(outputs), GPIO_OUT_XOR[hardware.chip]
+        self._outputs = words + outputs
 
-    def read(self, elapsed: int) -> None:
-        end, rows, samples, bank = self._reading
-        _read_bank(end, rows, samples, bank)
+    @micropython.viper
+    def read(self, elapsed: object) -> object:
+        rows = ptr16(self._inputs)
+        samples = ptr8(self._samples)
+        levels: int = ptr32(self._bank)[_GPIO_IN]
+        at: int = rows[0]
+        while at:
+            samples[rows[at + 1]] = 1 + (levels >> rows[at] & 1)
+            at -= 2
+        return None
 
-    def write(self) -> None:
-        end, rows, bits, bank = self._writing
-        _write_bank(end, rows, bits, bank)
+    @micropython.viper
+    def write(self) -> object:
+        rows = ptr16(self._outputs)
+        bits = ptr8(self._bits)
+        bank = ptr32(self._bank)
+        levels: int = bank[_GPIO_OUT]
+        wrong = 0
+        at: int = rows[0]
+        while at:
+            pin: int = rows[at - 1]
+            wrong |= ((levels >> pin ^ bits[rows[at]] ^ rows[at + 1]) & 1) << pin
+            at -= 3
+        bank[rows[1]] = wrong
+        return None
 
     stop = write
 

@@ -3,7 +3,7 @@
 from wayside_firmware.devices.chips import Chips, pack, tables_of, unpack
 from wayside_firmware.devices.i2c import I2CChip
 from wayside_firmware.image import require
-from wayside_firmware.native import TYPE_CHECKING, const
+from wayside_firmware.native import TYPE_CHECKING, const, micropython
 
 if TYPE_CHECKING:
     from wayside_firmware.controller import Controller
@@ -44,6 +44,7 @@ class Mcp23017(I2CChip):
         port.writeto(self.address, self._configuration)
         return True
 
+    @micropython.native
     def check(self, port: "I2C") -> bool:
         reply, found, expected, rows, samples = self._reading
         port.readfrom_mem_into(self.address, _GPIO, reply)

@@ -13,8 +13,9 @@ from wayside.program.model import Timer
 from wayside.program.wiring_model import Wiring, output_bit
 from wayside_firmware.controller import Controller
 from wayside_firmware.devices.chips import REFRESH_MS
+from wayside_firmware.logic import FLASH_MS
 from wayside_firmware.startup import PROGRAM, SAFE_PROGRAM
-from wayside_firmware.timing import FLASH_MS, SCAN_MS
+from wayside_firmware.timing import SCAN_MS
 
 NEVER = 1 << 62
 # The firmware checks its devices in its own time, so no scan is skipped just after a fault.
@@ -146,7 +147,7 @@ class Board(Bench):
     def _scan(self) -> None:
         now = self._scanned = self.now
         quiet = not self._touched and now < self._display_due and now > self._watchful_until
-        quiet = quiet and self.skip_idle
+        quiet = quiet and self.skip_idle and not self._shimmers
         if not quiet and self._lamps.sensed:
             self._lamps.sense()
         self._touched, self.due = False, NEVER
@@ -230,8 +231,8 @@ class Board(Bench):
     def _running_bit(self, name: str) -> bool | None:
         return self.bit(name) if self.running and name in self.wiring.bits else None
 
-    def _ask(self, part: str, method: str, number: int) -> int:
-        return self._firmware.ask(part, method, number) if self.running and not self.fault else 0
+    def _ask(self, question: str, number: int) -> int:
+        return self._firmware.ask(question, number) if self.running else 0
 
     @cached_property
     def _controls(self) -> dict[tuple[str, str], int]:
@@ -243,7 +244,7 @@ class Board(Bench):
         if (thing, verb) not in self._controls:
             return False
         self.disturb(at_length=False)
-        return bool(self._ask("", "request", self._controls[thing, verb]))
+        return bool(self._ask("control", self._controls[thing, verb]))
 
     @cached_property
     def _timers(self) -> dict[str, int]:
@@ -252,12 +253,12 @@ class Board(Bench):
 
     def timer_left(self, bit: str) -> int:
         """It is 0 for a timer that is stopped or has run out."""
-        left = self._ask("", "timer_left", self._timers[bit])
+        left = self._ask("timer", self._timers[bit])
         return max(left - (self.now - self._scanned), 1) if left else 0
 
     def spikes(self, function: str) -> int:
         lead = self.lead(function)
-        return self._ask("inputs", "spikes", self.wiring.inputs[lead.name if lead else function])
+        return self._ask("spikes", self.wiring.inputs[lead.name if lead else function])
 
     def heads(self, signal: str) -> tuple[str, ...]:
         """What each head shows, in a rulebook's words. Two lamps at once are "red+green"."""

@@ -12,6 +12,7 @@ from wayside.emulation.machine import GPIO_IN, InputPin, Machine
 from wayside.errors import WaysideError
 from wayside.resources import FIRMWARE
 from wayside_firmware.controller import Controller
+from wayside_firmware.idle import Idle
 from wayside_firmware.startup import Supervisor
 
 _AGENT = Path(__file__).with_name("micropython_side") / "agent.py"
@@ -31,22 +32,20 @@ class InProcess:
 
     def boot(self, machine: Machine) -> None:
         self._supervisor = Supervisor(machine)
+        self._idle = Idle(self._supervisor)
         self.controller = self._supervisor.controller
         self.bits = self.controller.bits if self.controller else bytearray()
         self.fault = self._supervisor.fault.strip()
 
     def step(self, pins_unchanged: bool) -> tuple[int, int, bool]:
-        """Scan once. Return the firmware's outlook."""
-        self._supervisor.step(pins_unchanged)
-        return self._supervisor.outlook()
+        """Scan once, and return what `Idle.step` does."""
+        return self._idle.step(pins_unchanged)
 
     def stop(self, interrupted: bool) -> None:
         self._supervisor.stop(interrupted)
 
-    def ask(self, part: str, method: str, number: int) -> int:
-        """Call a method of the controller, or of one of its parts."""
-        owner = getattr(self.controller, part) if part else self.controller
-        return int(getattr(owner, method)(number))
+    def ask(self, question: str, number: int) -> int:
+        return self._idle.ask(question, number)
 
     def close(self) -> None:
         self.controller = None
@@ -90,8 +89,8 @@ class InMicroPython(InProcess):
     def stop(self, interrupted: bool) -> None:
         self._command("stop", interrupted)
 
-    def ask(self, part: str, method: str, number: int) -> int:
-        return int(self._command("ask", part, method, number))
+    def ask(self, question: str, number: int) -> int:
+        return int(self._command("ask", question, number))
 
     def close(self) -> None:
         self._end()

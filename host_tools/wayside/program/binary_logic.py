@@ -25,8 +25,10 @@ def statements_of(program: Program, wiring: Wiring) -> Statements:
         for each in program.lamp_health
     ]
     flashing = tuple((each.on, each.flashing) for each in program.outputs if each.flashing)
-    outputs = [*map(_equation_of, program.outputs), *wiring.drives, Equation(FLASHING, flashing)]
-    return Statements([*health, *program.statements], list(outputs))
+    outputs: list[Statement] = [*map(_equation_of, program.outputs), *wiring.drives]
+    if flashing:
+        outputs.append(Equation(FLASHING, flashing))
+    return Statements([*health, *program.statements], outputs)
 
 
 def _equation_of(output: Output) -> Equation:

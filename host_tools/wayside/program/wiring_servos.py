@@ -9,7 +9,8 @@ from wayside.program.model import Need
 from wayside.program.wiring_drives import Drives
 from wayside.program.wiring_model import ALWAYS, FLASH, Choice, Lead, output_bit, servo_duty
 from wayside.rulebooks.model import COLOURS
-from wayside_firmware.timing import FLASH_MS, SCAN_MS
+from wayside_firmware.logic import FLASH_MS
+from wayside_firmware.timing import SCAN_MS
 
 ARM_POSITIONS = {
     "upper-quadrant": {"red": 1000, "yellow": 1450, "green": 1900},

@@ -9,6 +9,7 @@ import json
 import sys
 from array import array
 
+from wayside_firmware.idle import Idle
 from wayside_firmware.native import TYPE_CHECKING
 from wayside_firmware.startup import Supervisor
 
@@ -145,19 +146,18 @@ class Agent:
 
     def boot(self, *_: "Value") -> str:
         self.supervisor = Supervisor(self.machine)
+        self.idle = Idle(self.supervisor)
         return self.supervisor.fault.strip()
 
     def step(self, pins_unchanged: bool, levels: str) -> "tuple[int, int, bool]":
         self.machine.levels = levels
-        self.supervisor.step(pins_unchanged)
-        return self.supervisor.outlook()
+        return self.idle.step(pins_unchanged)
 
     def stop(self, interrupted: bool) -> None:
         self.supervisor.stop(interrupted)
 
-    def ask(self, part: str, method: str, number: int) -> "Value":
-        controller = self.supervisor.controller
-        return getattr(getattr(controller, part) if part else controller, method)(number)
+    def ask(self, question: str, number: int) -> int:
+        return self.idle.ask(question, number)
 
 
 def serve() -> None:
