@@ -7,7 +7,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterable, Iterator
 
-from benchmarks import ROOT, board, host
+from benchmarks import ROOT, board, capacity, host, panel
 from benchmarks.figures import table
 
 PAGE = ROOT / "docs" / "performance.md"
@@ -21,8 +21,10 @@ def proof() -> Iterator[str]:
 
 GROUPS: dict[str, Callable[[], Iterable[str]]] = {
     "board": lambda: table(board.figures()),
+    "capacity": lambda: table(capacity.figures()),
     "host": lambda: table(host.figures()),
     "proof": proof,
+    "panel": lambda: table(panel.figures()),
 }
 
 
@@ -42,7 +44,7 @@ def main() -> None:
         parser.error(f"there is no group {min(unknown)}")
     for group in arguments.groups or GROUPS:
         print(f"\n## {group.capitalize()}\n")
-        if group == "board" and not os.environ.get("PICO_UF2"):
+        if group in ("board", "capacity") and not os.environ.get("PICO_UF2"):
             print("Skipped. Set PICO_UF2 to a MicroPython image for the Pico.")
             continue
         lines = []

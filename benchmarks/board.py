@@ -15,12 +15,11 @@ SCANS = 100
 
 
 def figures() -> Iterator[Figure]:
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        yield from spur()
-        yield from largest()
-        yield from evaluation(folder)
-        yield from reaction.figures(folder)
+    yield from spur()
+    yield from largest()
+    yield evaluation()
+    with tempfile.TemporaryDirectory() as folder:
+        yield from reaction.figures(Path(folder))
 
 
 def spur() -> Iterator[Figure]:
@@ -71,8 +70,8 @@ def _health(rig: Rig) -> list[str]:
     return links + [f"device {name} working" for name in rig.wiring.devices]
 
 
-def evaluation(folder: Path) -> Iterator[Figure]:
+def evaluation() -> Figure:
     rig = Rig(compile_plan(SPUR), "main")
     rig.pico.execute("import probe")
     took = rig.ask("probe.time_in_series(500, 5)")
-    yield at_most("500 equations of five contacts, every one read", took / 1000, 1.5, "ms")
+    return at_most("500 equations of five contacts, every one read", took / 1000, 1.5, "ms")

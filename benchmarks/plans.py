@@ -1,10 +1,10 @@
 """The railroads that the board figures are measured on."""
 
-import subprocess
-import sys
 from pathlib import Path
 
+from support.command import wayside
 from wayside.compiler import Compiled, compile_plan
+from wayside.errors import WaysideError
 from wayside.resources import EXAMPLES
 
 SPUR = Path(__file__).with_name("spur.toml")
@@ -25,6 +25,14 @@ def largest_example() -> tuple[Compiled, str]:
 
 def line(folder: Path, signals: dict[str, int], first_board: str = "", top: str = "") -> Compiled:
     """Automatic block, with so many signals on each Pico, and wired by `wayside wire`."""
+    plan = folder / "line.toml"
+    plan.write_text(line_text(signals, first_board, top), encoding="utf-8")
+    if (wired := wayside("wire", plan)).status:
+        raise WaysideError(wired.err)
+    return compile_plan(plan)
+
+
+def line_text(signals: dict[str, int], first_board: str = "", top: str = "") -> str:
     places = [location for location, count in signals.items() for _ in range(count)]
     layout = "".join(
         f'{{ signal = "S{number}", at = "{at}" }}, {{ circuit = "T{number}" }},\n'
@@ -34,7 +42,4 @@ def line(folder: Path, signals: dict[str, int], first_board: str = "", top: str 
     text += f'[tracks.main]\ntraffic = "east"\nlayout = [\n{layout}]\n'
     for number, location in enumerate(signals):
         text += f'[locations.{location}]\nboard = "pico"\n{"" if number else first_board}\n'
-    plan = folder / "line.toml"
-    plan.write_text(text, encoding="utf-8")
-    subprocess.run([sys.executable, "-m", "wayside", "wire", plan], capture_output=True, check=True)
-    return compile_plan(plan)
+    return text

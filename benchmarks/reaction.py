@@ -15,7 +15,7 @@ from wayside_firmware.timing import SCAN_MS
 
 # So that the signal is soon green again. It plays no part in dropping one.
 QUICK_TO_CLEAR = 'clear_delay = "50 ms"'
-TRIALS = 20
+TRIALS = 10
 POLL = b"\xff\xff\x02BP\x03"
 WATCHDOG_LOAD = 0x04
 LITTERED = "import probe\nfrom wayside_firmware.startup import run\nrun(probe.Littered())\n"

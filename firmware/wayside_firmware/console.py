@@ -38,7 +38,7 @@ def _pack(bits: ptr8, count: int, packed: ptr8) -> object:
 
 
 def _text(data: "bytearray | array[int]") -> str:
-    return b2a_base64(data)[:-1].decode()
+    return b2a_base64(bytes(data))[:-1].decode()
 
 
 class Console:
