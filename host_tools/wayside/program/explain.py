@@ -168,7 +168,9 @@ def _fewest(options: Iterable[list[Cause]]) -> list[Cause]:
 
 def _sentence(opening: str, causes: list[Cause]) -> Explanation:
     # What else holds an unrequested signal down matters less than that nobody has asked for it.
-    texts = [cause.text for cause in sorted(causes, key=lambda cause: not cause.last_resort)]
+    first_of: dict[str, str] = {}
+    for cause in sorted(causes, key=lambda cause: not cause.last_resort):
+        first_of.setdefault(cause.thing, cause.text)
+    texts = list(first_of.values())
     told = "; ".join(texts[:MOST_CAUSES]) + ("; and more" if len(texts) > MOST_CAUSES else "")
-    things = tuple(dict.fromkeys(cause.thing for cause in causes))
-    return Explanation(f"{opening}: {told or 'its conditions are changing'}.", things)
+    return Explanation(f"{opening}: {told or 'its conditions are changing'}.", tuple(first_of))

@@ -12,7 +12,7 @@ from wayside.plan.elements import Signal
 from wayside.plan.routes import Route, circuits_of, is_headblock
 from wayside.program.expressions import ALWAYS, Expression, all_of, any_of, bit, was
 from wayside.program.logic import Meaning
-from wayside.signalling import track_circuit
+from wayside.signalling import levers, track_circuit
 from wayside.signalling.design import Design
 from wayside.signalling.track_safety import track_secure
 
@@ -95,6 +95,8 @@ class SingleTrack:
             for route in routes
         )
         design.logic.define(stick, at, (passing | was(stick)) & in_block)
+        for route in routes:
+            levers.indicate(design, route.name, "traffic", at, bit(stick))
         design.logic.define(f"{name}.no stick", at, ~bit(stick))
         approachable = bit(f"{name}.line clear") | bit(stick)
         design.logic.define(f"{name}.may be approached", at, approachable, Meaning(name))
