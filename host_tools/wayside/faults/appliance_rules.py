@@ -6,6 +6,9 @@ from wayside.faults.meters import Meter
 from wayside.faults.rules import Breach, Inspector
 from wayside.plan.elements import Road, Switch
 
+GATE_DELAY_MS = 4_000
+"""The flashers must work for three seconds before the gates start down."""
+
 
 class ApplianceRules:
     def __init__(self, inspector: Inspector) -> None:
@@ -87,15 +90,16 @@ class ApplianceRules:
     def road(self, road: Road) -> Iterator[Breach]:
         """With a train on the island, the flashers work and the gates are not held up."""
         see, name = self._see, road.name
-        gates = see.found(f"{name}.gates", True)
+        wrong = []
+        if gates := see.found(f"{name}.gates", True):
+            wrong.append((gates.location, GATE_DELAY_MS, "gates", "has its gates up"))
         left, right = see.found(f"{name}.left", False), see.found(f"{name}.right", False)
-        wrong = [(gates, "gates", "has its gates up")] if gates else []
-        if left and right and see.read(power := see.meters.powered[left.location]):
+        if left and right and see.read(see.meters.powered[left.location]):
             lamps = (f"{name}.left", f"{name}.right")
             if not any(see.read(see.meters.beyond_reach[lamp]) for lamp in lamps):
-                wrong.append((power, "left", "gives no warning"))
-        for coil, word, what in wrong:
+                wrong.append((left.location, 0, "left", "gives no warning"))
+        for at, delay, word, what in wrong:
             for island in self._plan.graph.nodes[name]:
                 for meter, text in see.occupied(island.circuit) if island.circuit else ():
-                    deadline = see.known_by(meter, coil.location)
+                    deadline = see.known_by(meter, at) + delay
                     yield Breach(deadline, f"{name}.{word}", f"road {name} {what} while {text}")

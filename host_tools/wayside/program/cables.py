@@ -7,8 +7,9 @@ from functools import lru_cache
 
 from wayside.boards import BoardKind, load_board
 from wayside.errors import PlanError, did_you_mean, listed
+from wayside.files.outline import KeyPath
 from wayside.plan.links import LinkPins
-from wayside.plan.model import KeyPath, Plan
+from wayside.plan.model import Plan
 from wayside.program.model import Program
 
 

@@ -8,7 +8,8 @@ from typing import Any
 
 from wayside.boards import BoardKind, load_board
 from wayside.errors import PlanError
-from wayside.plan.model import KeyPath, Plan
+from wayside.files.outline import KeyPath
+from wayside.plan.model import Plan
 from wayside.program.cables import SerialPort, cable_order, serial_ports
 from wayside.program.model import Echo, Exchange, Program
 from wayside.program.wiring_model import Claim, Wiring

@@ -1,0 +1,155 @@
+from dataclasses import replace
+
+import pytest
+
+from support.command import wayside
+from support.lines import line_plan, wifi
+from wayside.faults.campaign import hurried, run_campaign
+from wayside.plan.reader import read_plan
+from wayside.program.binary import encode
+from wayside.program.model import Equation, Timer
+from wayside_firmware.links.link import Link
+
+JUNCTION = """
+rulebook = "ann-arbor-1960"
+
+[tracks.main]
+traffic = "east"
+layout = [
+  { signal = "10" },
+  { circuit = "A" },
+  { switch = "mill", lock = "timed" },
+  { signal = "12", kind = "home" },
+  { circuit = "B" },
+  { switch = "3", kind = "power" },
+  { signal = "14" },
+  { circuit = "C" },
+  { switch = "team" },
+  { circuit = "D" },
+  { road = "elm", gates = true },
+]
+
+[tracks.branch]
+traffic = "east"
+layout = [{ switch = "3" }, { circuit = "E" }]
+"""
+ONE_TRACK = """
+rulebook = "nickel-plate-1942"
+
+[tracks.main]
+traffic = "both"
+layout = [
+  { circuit = "W" },
+  { signal = "2E", facing = "east", kind = "home" },
+  { circuit = "M" },
+  { signal = "4W", facing = "west", kind = "home" },
+  { circuit = "E" },
+]
+"""
+
+
+def compiled_from(tmp_path, text):
+    path = tmp_path / "plan.toml"
+    path.write_text(text, encoding="utf-8")
+    return hurried(read_plan(path))
+
+
+def with_logic(compiled, change):
+    program = compiled.programs["main"]
+    broken = replace(program, statements=tuple(map(change, program.statements)))
+    assert broken != program
+    return {"main": encode(compiled.plan, {"main": broken}, compiled.wirings, "main")}
+
+
+def blind_to(wanted, where=""):
+    """Every such front contact is bridged out."""
+
+    def change(statement):
+        if not (isinstance(statement, Equation) and statement.bit.startswith(where)):
+            return statement
+        terms = (
+            tuple(contact for contact in term if not (contact.front and wanted(contact.bit)))
+            for term in statement.terms
+        )
+        return replace(statement, terms=tuple(terms))
+
+    return change
+
+
+def hasty(thing):
+    def change(statement):
+        short = isinstance(statement, Timer) and statement.bit.startswith(thing)
+        return replace(statement, milliseconds=statement.milliseconds // 2) if short else statement
+
+    return change
+
+
+def test_every_example_survives_a_sample():
+    done = wayside("faults", "--count", "100")
+    assert done.status == 0, done.err
+    assert done.out.count("none unsafe, all recovered from") >= 6
+    assert "expander" in done.out and "cut while flashing" in done.out
+
+
+@pytest.mark.parametrize("heading", ["", 'links.order = ["b1", "b3", "b2"]', wifi()])
+def test_linked_boards_are_safe_and_recover_by_themselves(tmp_path, heading):
+    tally = run_campaign(hurried(read_plan(line_plan(tmp_path, 3, heading))), 300, seed=4)
+    assert tally.failures == []
+    assert min(tally.faults["damaged link"], tally.faults["power cut"], tally.at_proceed) > 10
+
+
+def test_the_same_seed_gives_the_same_campaign(tmp_path):
+    compiled = compiled_from(tmp_path, JUNCTION)
+    first, again, other = (run_campaign(compiled, 40, seed) for seed in (1, 1, 2))
+    assert first == again != other
+
+
+def test_a_detector_stuck_at_clear_is_counted_as_beyond_software(tmp_path):
+    tally = run_campaign(hurried(read_plan(line_plan(tmp_path, 1))), 500)
+    assert tally.failures == []
+    assert 0 < tally.unseen["stuck input"] < tally.faults["stuck input"] / 2
+    assert tally.faults["cut input"] and not tally.unseen["cut input"]
+
+
+@pytest.mark.parametrize(
+    ("plan", "change", "complaint"),
+    [
+        (JUNCTION, blind_to(lambda bit: bit == "A.clear"), "while A is occupied"),
+        (JUNCTION, blind_to(lambda bit: bit.startswith("team."), "14."), "while team."),
+        (JUNCTION, blind_to(lambda bit: bit.startswith("12.")), "signal 1"),
+        (JUNCTION, blind_to(lambda bit: bit == "3.free"), "3."),
+        (JUNCTION, blind_to(lambda bit: bit == "D.clear", "elm."), "road elm"),
+        (ONE_TRACK, blind_to(lambda bit: "free in" in bit, "4W.set"), "both lead to"),
+        (JUNCTION, hasty("mill."), "mill.unlock came on after only"),
+        (JUNCTION, hasty("team."), "team.wait_over came on after only"),
+    ],
+    ids=[
+        "a train",
+        "a switch",
+        "the next signal",
+        "locking",
+        "a road",
+        "an opposing route",
+        "a lock's time",
+        "Rule 513",
+    ],
+)
+def test_the_watcher_catches_logic_that_ignores(tmp_path, plan, change, complaint):
+    compiled = compiled_from(tmp_path, plan)
+    tally = run_campaign(compiled, 3000, images=with_logic(compiled, change))
+    assert [failure.kind for failure in tally.failures][-1:] == ["unsafe"]
+    assert complaint in tally.failures[-1].text
+
+
+def test_the_watcher_catches_firmware_that_trusts_an_old_word(tmp_path, monkeypatch):
+    monkeypatch.setattr(Link, "age", lambda *_: False)
+    done = wayside("faults", line_plan(tmp_path, 2), "--count", "1500")
+    assert done.status == 1
+    assert "unsafe: signal 1 shows Clear while 2 shows" in done.err
+    assert "--count 1500 --seed 0" in done.err
+
+
+def test_a_link_that_never_comes_back_is_not_a_recovery(tmp_path, monkeypatch):
+    monkeypatch.setattr("wayside.emulation.network.Network.mend", lambda *_: None)
+    tally = run_campaign(hurried(read_plan(line_plan(tmp_path, 2))), 300)
+    assert [failure.kind for failure in tally.failures] == ["not recovered"]
