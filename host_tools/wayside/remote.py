@@ -161,7 +161,7 @@ class Office:
 
     def _hear(self, client: Client, data: object, message: MQTTMessage) -> None:
         location = self._location_of.get(message.topic)
-        state = self._signer.verified(message.topic.encode(), message.payload)
+        state = self._signer.verified(message.topic.encode(), bytes(message.payload))
         heading = struct.calcsize(STATE)
         if location is None or message.retain or state is None or len(state) < heading:
             return

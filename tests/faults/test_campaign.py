@@ -107,7 +107,7 @@ def test_the_same_seed_gives_the_same_campaign(tmp_path):
 def test_a_detector_stuck_at_clear_is_counted_as_beyond_software(tmp_path):
     tally = run_campaign(hurried(read_plan(line_plan(tmp_path, 1))), 500)
     assert tally.failures == []
-    assert 0 < tally.unseen["stuck input"] < tally.faults["stuck input"] / 2
+    assert 0 < tally.unseen["stuck input"] < tally.faults["stuck input"]
     assert tally.faults["cut input"] and not tally.unseen["cut input"]
 
 

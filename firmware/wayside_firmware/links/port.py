@@ -6,6 +6,7 @@ if TYPE_CHECKING:
     from wayside_firmware.interfaces import Hardware
 
 _READ_BYTES = const(256)
+_TICKS_MASK = const(0x3FFFFFFF)
 
 
 class Port:
@@ -23,7 +24,10 @@ class Port:
         self._uart = hardware.uart(uart, tx, rx, baud, stop)
         self.waiting = self._uart.any
         self.incoming = bytearray(_READ_BYTES)
+        self._ticks_ms = hardware.ticks_ms
+        self._baud, self._bits_a_byte = baud, 9 + stop
         self._sending = False
+        self._written_at = self._takes_ms = 0
 
     def read(self) -> int:
         """Fill `incoming`, and say with how many bytes."""
@@ -36,15 +40,26 @@ class Port:
 
     def idle(self) -> bool:
         """Whether the last write has left. The driver is turned off once it has."""
-        if self._sending and self._uart.txdone():
-            self._sending = False
-            if self._enable is not None:
-                self._enable.value(0)
-        return not self._sending
+        if not self._sending:
+            return True
+        if not self._uart.txdone():
+            return False
+        if self._enable is not None:
+            # On the RP2 under MicroPython 1.23, txdone() is true while the last byte is leaving.
+            if (self._ticks_ms() - self._written_at) & _TICKS_MASK < self._takes_ms:
+                return False
+            self._enable.value(0)
+        self._sending = False
+        return True
 
     def write(self, buffer: bytearray, length: int) -> None:
         """Only while idle, and no more than the UART's buffer holds: otherwise it would wait."""
-        if self._enable is not None:
-            self._enable.value(1)
         self._sending = True
+        if self._enable is None:
+            self._uart.write(buffer, length)
+            return
+        self._enable.value(1)
         self._uart.write(buffer, length)
+        self._written_at = self._ticks_ms()
+        # One more for the rounding, and one for the part of this tick that has already gone.
+        self._takes_ms = 1000 * length * self._bits_a_byte // self._baud + 2

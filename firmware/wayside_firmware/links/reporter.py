@@ -47,7 +47,8 @@ class Reporter:
 
     def elapse(self, elapsed: int) -> None:
         self._clock += elapsed
-        self._news = (self._news or self._controller.changed) and self._clock < self._watched_until
+        news = self._news or bool(self._controller.changed)
+        self._news = news and self._clock < self._watched_until
 
     def answer(self, poll: bytes) -> None:
         if len(poll) == POLL_BYTES:

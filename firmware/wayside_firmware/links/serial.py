@@ -54,7 +54,7 @@ def unstuff(incoming: object, end: int, frame: object, place: object) -> int:
     data = ptr8(incoming)
     out = ptr8(frame)
     kept = ptr32(place)
-    length = kept[_LENGTH]
+    length: int = kept[_LENGTH]
     escaped = kept[_ESCAPED]
     for at in range(kept[_AT], end):
         byte = data[at]
@@ -110,7 +110,7 @@ class Cable:
     def send(self, frame: bytearray, length: int) -> None:
         """A frame with no room is dropped. Its link will repeat what it said."""
         queued = self._queued
-        if queued + 2 * length + 3 <= _QUEUE_BYTES:
+        if queued + 2 * length + 2 <= _QUEUE_BYTES:
             self._queued = stuff(frame, length, self._queue, queued)
             self.unfinished = True
 
@@ -118,17 +118,12 @@ class Cable:
         port, queued = self.port, self._queued
         if not port.idle():
             return
-        if not self._two_wire:
+        if not queued:
+            self.unfinished = False
+        elif not self._two_wire or (clock - self._heard_at) & CLOCK_MASK >= _TURNAROUND_MS:
             port.write(self._queue, queued)
             self._queued = 0
-            self.unfinished = False
-        elif not queued:
-            self.unfinished = False
-        elif (clock - self._heard_at) & CLOCK_MASK >= _TURNAROUND_MS:
-            # Some UARTs say that they are done while their last byte is still leaving.
-            self._queue[queued] = _FLAG
-            port.write(self._queue, queued + 1)
-            self._queued = 0
+            self.unfinished = self._two_wire
 
 
 class Chain:

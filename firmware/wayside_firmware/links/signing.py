@@ -19,7 +19,8 @@ class Signer:
 
     def tag(self, topic: bytes, message: bytes) -> bytes:
         inner = sha256(self._inner + topic + b"\0" + message).digest()
-        return sha256(self._outer + inner).digest()[:_TAG_BYTES]
+        outer: bytes = sha256(self._outer + inner).digest()
+        return outer[:_TAG_BYTES]
 
     def sign(self, topic: bytes, message: bytes) -> bytes:
         return message + self.tag(topic, message)

@@ -20,6 +20,7 @@ class Workings:
         self._railroad, self._random, self._plan = railroad, random, railroad.plan
         self._occupied: list[str] = []
         self._circuits = list(self._plan.circuits)
+        self._most_occupied = min(MOST_OCCUPIED, len(self._circuits) // 4 or 1)
         things = self._plan.graph.nodes
         self._controls = [(thing, verb) for thing in things for verb in railroad.controls(thing)]
         self.requests = [control for control in self._controls if control[1] == "request"]
@@ -44,7 +45,7 @@ class Workings:
 
     def _train(self) -> None:
         random, occupied = self._random, self._occupied
-        if random.randrange(MOST_OCCUPIED) < len(occupied):
+        if random.randrange(self._most_occupied) < len(occupied):
             self._railroad.circuit(occupied.pop(0)).shunt(False)
             return
         # Circuits that are listed together mostly adjoin, so this often makes a train move on.
