@@ -1,14 +1,26 @@
 """The `wayside` command."""
 
-import importlib
 import io
-import pkgutil
 import sys
 from collections.abc import Sequence
 
 import typer
 
-from wayside import commands
+from wayside.commands.build import build
+from wayside.commands.check import check
+from wayside.commands.diagram import diagram
+from wayside.commands.export_jmri import export_jmri
+from wayside.commands.faults import faults
+from wayside.commands.flash import flash
+from wayside.commands.import_jmri import import_jmri
+from wayside.commands.monitor import monitor
+from wayside.commands.new import new
+from wayside.commands.panel import panel
+from wayside.commands.prove import prove
+from wayside.commands.rulebook import rulebook
+from wayside.commands.schema import schema
+from wayside.commands.simulate import simulate
+from wayside.commands.wire import wire
 from wayside.errors import WaysideError
 
 app = typer.Typer(
@@ -20,13 +32,26 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-for module in pkgutil.iter_modules(commands.__path__):
-    try:
-        app.command()(
-            getattr(importlib.import_module(f"wayside.commands.{module.name}"), module.name)
-        )
-    except Exception as error:
-        print(f"command {module.name} is not available: {error!r}", file=sys.stderr)
+COMMANDS = (
+    new,
+    check,
+    prove,
+    simulate,
+    panel,
+    diagram,
+    faults,
+    wire,
+    build,
+    flash,
+    monitor,
+    rulebook,
+    schema,
+    import_jmri,
+    export_jmri,
+)
+"""In the order that `wayside --help` lists them."""
+for command in COMMANDS:
+    app.command()(command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -43,7 +68,7 @@ def _options(
         False, "--version", callback=_show_version, is_eager=True, help="Show the version."
     ),
 ) -> None:
-    pass
+    """Options that come before any command."""
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

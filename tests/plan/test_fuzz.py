@@ -22,7 +22,7 @@ outputs.horn = { when = "A.occupied and not (fence or 1.reverse)" }
 [tracks.main]
 traffic = "both"
 layout = [
-  { mss = "p", version = 3 },
+  { mss = "p" },
   { signal = "2", facing = "east", kind = "home", requires = "fence" },
   { circuit = "A", length = "1 mi" },
   { switch = "1", kind = "power", motor = "servo", positions = { normal = 900 } },

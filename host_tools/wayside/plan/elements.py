@@ -221,8 +221,6 @@ class MssPort(Element):
 
     word = "mss"
     name: Name = Field(alias="mss")
-    version: Literal[2, 3] = 2
-    """Approach Diverging is active high in version 2, and active low in version 3."""
 
 
 ELEMENTS = (Circuit, Signal, Switch, Crossover, Diamond, Drawbridge, Road, EndOfBlock, MssPort)
