@@ -51,7 +51,7 @@ COMMANDS = (
 )
 """In the order that `wayside --help` lists them."""
 for command in COMMANDS:
-    app.command()(command)
+    app.command(short_help=(command.__doc__ or "").partition("\n")[0])(command)
 
 
 def _show_version(wanted: bool) -> None:
