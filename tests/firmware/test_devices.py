@@ -165,6 +165,25 @@ def test_a_chip_stuck_in_a_byte_is_clocked_free():
     assert board.heads("2") == ("green",)
 
 
+def test_a_bus_held_low_is_not_read_as_grounded_inputs():
+    # With these lamps out, port A's direction and both latches are all zeros too.
+    lamps = ("1.yellow", "1.green", "2.yellow", "2.green", "3.yellow", "3.green", "1.proceed_lamp")
+    pins = "".join(f'pins.{lamp} = "x.GPA{number}"\n' for number, lamp in enumerate(lamps))
+    chip = 'devices.x = { chip = "mcp23017", sda = "21", scl = "22" }\n'
+    board = board_of(line(more=f'{chip}{pins}pins.B.clear = "x.GPB0"', board="esp32"))
+    for circuit in "ABC":
+        board.ground(f"{circuit}.clear", False)
+    board.power_on()
+    board.advance(1000)
+    board.device("x").hang()
+    board.advance(5000)
+    assert board.controller.inputs.state(board.wiring.inputs["B.clear"]) == 0
+    board.device("x").mend()
+    board.device("x").hang(clocks=8)
+    board.advance(300)
+    assert board.bit("device x working")
+
+
 def test_a_held_bus_costs_one_timeout_however_many_chips_are_on_it():
     chips = "".join(
         f'devices.x{n} = {{ chip = "mcp23017", address = {0x20 + n}, {I2C} }}\n' for n in range(8)

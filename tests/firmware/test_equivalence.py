@@ -6,6 +6,7 @@ import pytest
 
 from support import tools
 from support.bench import EVERYTHING, board_of, line, settled
+from wayside.rulebooks.reader import built_in_path
 
 WEEK = 7 * 24 * 3600 * 1000
 FLASHING = line(
@@ -71,6 +72,26 @@ def test_skipping_gives_the_same_trace_as_scanning_every_period(text, longest, s
 def test_micropython_gives_the_same_trace_as_cpython(text, seed):
     tools.micropython()
     assert trace(text, seed, 25, 6000, runtime="micropython") == trace(text, seed, 25, 6000)
+
+
+@pytest.mark.parametrize("options", ['fade = "700 ms"', 'head = "upper-quadrant"'])
+def test_whole_flashes_are_skipped_without_losing_the_phase(options, tmp_path):
+    book = built_in_path("ann-arbor-1960").read_text(encoding="utf-8")
+    (tmp_path / "book.toml").write_text(book.replace('"green"', '"flashing green"'), "utf-8")
+    text = line(options, rulebook=(tmp_path / "book.toml").as_posix())
+    skipping, scanning = settled(text), settled(text, skip_idle=False)
+    lead = skipping.wiring.heads["2"][0].leads[0 if "head" in options else 2]
+    seen = set()
+    for wait in (30_123, 7_260, 12_001, 4_777):
+        for board in (skipping, scanning):
+            board.advance(wait)
+        assert skipping.pin(lead).duty == scanning.pin(lead).duty
+        seen.add(skipping.pin(lead).duty)
+    assert len(seen) > 2
+    scans = skipping.scans
+    skipping.advance(WEEK)
+    assert skipping.heads("2") == ("flashing green",)
+    assert skipping.scans - scans < 60_000
 
 
 def test_a_week_takes_few_scans_even_with_a_lamp_flashing():

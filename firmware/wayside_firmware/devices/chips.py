@@ -21,7 +21,7 @@ REFRESH_MS = const(100)
 def pack(at: int, rows: ptr16, bits: ptr8, data: ptr8) -> int:
     """Copy bits into bytes. A row is a place, a bit, and 1 to invert.
 
-    Return a mask with a bit for each group of four bytes that changed.
+    Return a mask with a bit for each group of eight bytes that changed.
     """
     changed = 0
     while at:
@@ -29,7 +29,7 @@ def pack(at: int, rows: ptr16, bits: ptr8, data: ptr8) -> int:
         place: int = rows[at]
         if (data[place >> 3] >> (place & 7) ^ bits[rows[at + 1]] ^ rows[at + 2]) & 1:
             data[place >> 3] = data[place >> 3] ^ 1 << (place & 7)
-            changed |= 1 << (place >> 5)
+            changed |= 1 << (place >> 6)
     return changed
 
 

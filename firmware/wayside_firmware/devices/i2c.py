@@ -20,7 +20,6 @@ class Bus:
         self._pins = (number, sda, scl)
         # None while the bus is held, so that one chip's timeout is not paid again by each other.
         self.port: I2C = None
-        self.clear()
 
     def clear(self) -> None:
         """Clock a chip through the byte that it is stuck in, and then send a stop."""
@@ -80,8 +79,8 @@ class I2CChip(Chip):
         return False
 
     def set_up(self) -> None:
-        if self.bus.port is None:
-            self.bus.clear()
+        # A held bus does not always time out: the ESP32's reads it as an answer of zeros.
+        self.bus.clear()
         self.working = self.attempt(self.configure)
 
     def read(self) -> None:

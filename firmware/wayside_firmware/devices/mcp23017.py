@@ -20,7 +20,7 @@ MOST_EXPANDERS = const(30)
 
 
 class Mcp23017(I2CChip):
-    """`shadow` holds the address of OLAT, both ports' outputs, and IODIRA."""
+    """`shadow` holds the address of OLAT, both ports' outputs, and both directions."""
 
     def __init__(self, controller: "Controller", tables: "Tables", shadow: memoryview) -> None:
         super().__init__(controller, tables, len(controller.bits))
@@ -30,10 +30,11 @@ class Mcp23017(I2CChip):
         low, high = inputs & 0xFF, inputs >> 8
         # IODIR, then zeros from IPOL to IOCON, then pull-ups on every input.
         self._configuration = bytes((_IODIR, low, high)) + bytes(10) + bytes((low, high))
-        shadow[0], shadow[3] = _OLAT, low
+        shadow[0], shadow[3], shadow[4] = _OLAT, low, high
         self._latch = shadow[:3]
-        # One read takes GPIO and OLAT, and runs on round to IODIRA, which a reset sets to 0xFF.
-        reply = bytearray(5)
+        # One read takes GPIO and OLAT, and runs on round to IODIR. That is all ones after a reset,
+        # and all zeros from a bus that is held low, and never either while it has an input.
+        reply = bytearray(6)
         self._reading = (reply, memoryview(reply)[2:], shadow[1:], self.inputs, self.samples)
 
     def configure(self, port: "I2C") -> bool:
@@ -59,17 +60,17 @@ class Mcp23017(I2CChip):
 
 
 class Expanders(Chips):
-    """One pass packs the outputs of them all, four bytes to a chip."""
+    """One pass packs the outputs of them all, eight bytes to a chip."""
 
     def __init__(self, controller: "Controller", data: bytes) -> None:
         listed = tables_of(controller, data)
         require(len(listed) <= MOST_EXPANDERS, "devices")
-        latches = bytearray(4 * len(listed))
+        latches = bytearray(8 * len(listed))
         rows = controller.image.zeros(0)
         chips: list[Mcp23017] = []
         for tables in listed:
-            first = 4 * len(chips)
-            chip = Mcp23017(controller, tables, memoryview(latches)[first : first + 4])
+            first = 8 * len(chips)
+            chip = Mcp23017(controller, tables, memoryview(latches)[first : first + 5])
             for at in range(0, chip.output_end, 3):
                 chip.outputs[at] += 8 * (first + 1)
             rows += chip.outputs

@@ -96,7 +96,10 @@ class I2CPort:
         self._sda, self._scl = sda, scl
         self._twins = {twin.device.address: twin for twin in twins if twin.wires["sda"] is sda}
 
-    def _reach(self, address: int, count: int) -> I2CTwin:
+    def _reach(self, address: int, count: int) -> I2CTwin | None:
+        """None if SDA is held low, which the ESP32's software bus takes for an answer."""
+        if self._scl.sense() and not self._sda.sense() and not self._machine.bank:
+            return None
         if not (self._sda.sense() and self._scl.sense()):
             self._machine.busy_us += I2C_TIMEOUT_US
             raise OSError(errno.ETIMEDOUT, "the bus is held")
@@ -108,13 +111,14 @@ class I2CPort:
         return twin
 
     def writeto(self, address: int, data: bytes) -> int:
-        self._reach(address, len(data)).write(bytes(data))
+        if twin := self._reach(address, len(data)):
+            twin.write(bytes(data))
         return len(data)
 
     def readfrom_mem_into(self, address: int, register: int, buffer: bytearray) -> None:
-        twin = self._reach(address, 2 + len(buffer))
-        twin.write(bytes([register]))
-        buffer[:] = twin.read(len(buffer))
+        if twin := self._reach(address, 2 + len(buffer)):
+            twin.write(bytes([register]))
+        buffer[:] = twin.read(len(buffer)) if twin else bytes(len(buffer))
 
 
 class Shifter:
