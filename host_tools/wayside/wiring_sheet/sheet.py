@@ -79,7 +79,10 @@ def _row(pin: str, lead: Lead) -> Row:
 def _bus_rows(wiring: Wiring) -> Iterator[tuple[int, Row]]:
     for claim in wiring.claims:
         if pin := wiring.board.pin(claim.pin):
-            yield pin.number, Row(pin.name, "{} {}".format(*claim.key[-2:]), "bus", claim.purpose)
+            yield (
+                pin.number,
+                Row(pin.name, f"{claim.key[-1]} ({claim.key[-2]})", "bus", claim.purpose),
+            )
     for device in wiring.devices.values():
         for role, pin in device.pins.items():
             if device.address:
