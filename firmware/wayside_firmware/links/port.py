@@ -29,6 +29,11 @@ class Port:
         self._sending = False
         self._written_at = self._takes_ms = 0
 
+    @property
+    def busy(self) -> bool:
+        """Whether the driver is still on, and must be seen to at the next scan."""
+        return self._sending and self._enable is not None
+
     def read(self) -> int:
         """Fill `incoming`, and say with how many bytes."""
         # Asking for more than has arrived would wait for the next character.
