@@ -52,7 +52,6 @@ class End:
         self.held, self.changed = False, True
         self.hardware = self
         self.boot = boot
-        self.ticks_ms = None
         self.uarts = [Uart(), Uart()]
         onward = peer > address
         link = {"peer": f"board {peer}", "address": peer, "fingerprint": fingerprint}

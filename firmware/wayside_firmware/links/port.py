@@ -24,7 +24,7 @@ class Port:
         self._uart = hardware.uart(uart, tx, rx, baud, stop)
         self.waiting = self._uart.any
         self.incoming = bytearray(_READ_BYTES)
-        self._ticks_ms = hardware.ticks_ms
+        self._hardware = hardware
         self._baud, self._bits_a_byte = baud, 9 + stop
         self._sending = False
         self._written_at = self._takes_ms = 0
@@ -51,7 +51,7 @@ class Port:
             return False
         if self._enable is not None:
             # On the RP2 under MicroPython 1.23, txdone() is true while the last byte is leaving.
-            if (self._ticks_ms() - self._written_at) & _TICKS_MASK < self._takes_ms:
+            if (self._hardware.ticks_ms() - self._written_at) & _TICKS_MASK < self._takes_ms:
                 return False
             self._enable.value(0)
         self._sending = False
@@ -65,6 +65,6 @@ class Port:
             return
         self._enable.value(1)
         self._uart.write(buffer, length)
-        self._written_at = self._ticks_ms()
+        self._written_at = self._hardware.ticks_ms()
         # One more for the rounding, and one for the part of this tick that has already gone.
         self._takes_ms = 1000 * length * self._bits_a_byte // self._baud + 2
