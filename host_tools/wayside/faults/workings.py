@@ -91,7 +91,9 @@ class Workings:
             self._railroad.drawbridge(name).close()
 
     def put_levers_back(self) -> None:
-        """Only what an operator can do from the panel: no board is restarted."""
+        """Only what an operator or a crew can do: no board is restarted."""
         for thing, verb in self._controls:
-            if verb in PUTTING_BACK or verb == f"call_{self._targets.get(thing)}":
+            # An automatic interlocking has no levers: its release button frees a stranded route.
+            button = verb == "release" and thing in self._plan.signals
+            if button or verb in PUTTING_BACK or verb == f"call_{self._targets.get(thing)}":
                 self._railroad.control(thing, verb)
