@@ -10,8 +10,13 @@ from wayside.proof.network import FALSE, TRUE, Literal, Network
 
 
 class Model:
-    def __init__(self, programs: Mapping[str, Program], frames_on_the_way: int = 1) -> None:
-        self.network = Network()
+    def __init__(
+        self,
+        programs: Mapping[str, Program],
+        frames_on_the_way: int = 1,
+        network: Network | None = None,
+    ) -> None:
+        self.network = network or Network()
         self.boards = {
             location: Board(self.network, program, may_stall=bool(program.exchanges))
             for location, program in programs.items()
@@ -32,6 +37,14 @@ class Model:
             board.run(self._received(board))
         for connect in self._once_laid_out:
             connect()
+
+    def soundness(self) -> list[Literal]:
+        """The choices that are all true while no board, pin, lamp driver or link fails or lags."""
+        choices = [choice for link in self.links.values() for choice in link.choices]
+        for board in self.boards.values():
+            choices += [board.powered, board.prompt, *board.lamps_working.values()]
+            choices += [pin.readable for pin in board.pins.values()]
+        return choices
 
     def _received(self, board: Board) -> dict[str, Literal]:
         received = {}

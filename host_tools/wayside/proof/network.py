@@ -3,7 +3,7 @@
 A literal is a signed number, and minus is "not". Every latch starts false.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 Literal = int
 TRUE: Literal = 1
@@ -96,8 +96,10 @@ class Simulation:
         self, network: Network, watched: Iterable[Literal] | None = None, lanes: int = 1
     ) -> None:
         cone = range(network.size) if watched is None else sorted(network.cone(watched))
+        self.network = network
         self.every_lane = (1 << lanes) - 1
-        self._gates = [(node, network.gates[node]) for node in cone if node in network.gates]
+        gates = network.gates
+        self._gates = [(node, gates[node][0], gates[node][1:]) for node in cone if node in gates]
         self._latches = [(node, network.latches[node]) for node in cone if node in network.latches]
         # A negative index reaches the upper half, which holds each node's opposite.
         self._values = [0] * network.size + [self.every_lane] * network.size
@@ -116,18 +118,10 @@ class Simulation:
         values, every_lane = self._values, self.every_lane
         for (latch, _), lanes in zip(self._latches, self._state, strict=True):
             values[latch], values[-latch] = lanes, lanes ^ every_lane
-        for gate, parts in self._gates:
-            lanes = every_lane
-            for part in parts:
+        for gate, first, others in self._gates:
+            lanes = values[first]
+            for part in others:
                 lanes &= values[part]
             values[gate], values[-gate] = lanes, lanes ^ every_lane
         before, self._state = self._state, [values[coming] for _, coming in self._latches]
         return before != self._state
-
-    def follow(self, trace: Iterable[Iterable[Literal]]) -> Iterator[int]:
-        """Make each step's choices in turn, pausing after each."""
-        for number, choices in enumerate(trace):
-            for choice in choices:
-                self[choice] = self.every_lane
-            self.step()
-            yield number

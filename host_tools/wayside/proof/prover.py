@@ -2,7 +2,8 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
+from functools import partial
 
 from wayside.proof.induction import Guesser, Induction
 from wayside.proof.network import FALSE, Cube, Literal, Network, Trace
@@ -38,6 +39,13 @@ class Prover:
             invariant = search.invariant
         self._keep(invariant)
         return None
+
+    def reach_soundly(
+        self, goal: Literal, fixed: Container[Literal], seconds: float
+    ) -> Trace | None:
+        """As `reach`, but only among runs in which these choices are always true."""
+        new_window = partial(Window, self.network, self.unreachable, fixed)
+        return Search(new_window, time.process_time() + seconds).reach(goal)
 
     def _new_window(self) -> Window:
         return Window(self.network, self.unreachable)

@@ -10,8 +10,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import count
 
+from wayside.proof.causes import Cause
 from wayside.proof.network import Cube, Literal, Trace, includes_power_up
-from wayside.proof.window import Cause, Window
+from wayside.proof.window import Window
 
 MOST_QUESTIONS_A_WINDOW = 500
 """Each leaves a dead variable behind, and they slow the solver."""

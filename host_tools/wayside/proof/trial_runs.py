@@ -3,145 +3,86 @@
 They prove nothing unreachable. They show what can happen, and suggest what cannot.
 """
 
-import random
 from collections.abc import Iterable, Iterator
 from functools import cache, reduce
 from itertools import combinations
 from operator import and_
 
-from wayside.plan.model import Plan
-from wayside.proof.field import grounded_at_rest
-from wayside.proof.model import Model
-from wayside.proof.network import Cube, Literal, Simulation
+from wayside.proof.network import Cube, Literal, Simulation, includes_power_up
 
-LANES = 4096
-STEPS = 48
-SAMPLED_STEPS = (0, 1, 2, 3, 5, 7, 10, 13, 16, 20, 24, 29, 34, 40, 47)
-LONGEST_GUESS = 4
-GRANTING = ("request", "consent", "unblock", "key", "release", "call_normal", "call_reverse")
+SAMPLED_STEPS = (0, 1, 2, 3, 5, 7, 10, 13, 16, 19, 22, 25, 28, 31)
+CONVINCING = 100
+"""How many sightings chance alone should have given, for their absence to settle a guess."""
 
 
 class TrialRuns:
-    def __init__(self, plan: Plan, model: Model, watched: Iterable[Literal]) -> None:
-        self.happened: set[Literal] = set()
-        """Those of the watched literals that were true in some run."""
-        latches = list(model.network.latches)
-        samples: dict[int, list[bytes]] = {latch: [] for latch in latches}
-        unseen = set(watched)
-        for step, simulation in enumerate(Surroundings(plan, model).run(STEPS)):
-            self.happened.update(literal for literal in unseen if simulation[literal])
-            unseen -= self.happened
-            if step in SAMPLED_STEPS:
-                for latch in latches:
-                    samples[latch].append(simulation[latch].to_bytes(LANES // 8))
-        self._samples = samples
-        self._states: dict[Literal, int] = {}
-        self._counts: dict[Literal, int] = {}
+    def __init__(self, steps: Iterable[Simulation], watched: Iterable[Literal] = ()) -> None:
+        self.lanes_with = dict.fromkeys(watched, 0)
+        """For each watched literal, the lanes in which it was ever true."""
+        self._samples: dict[int, list[bytes]] = {}
+        self._every_sample = 0
+        for number, simulation in zip(range(max(SAMPLED_STEPS) + 1), steps, strict=False):
+            for literal in self.lanes_with:
+                self.lanes_with[literal] |= simulation[literal]
+            if number in SAMPLED_STEPS:
+                size = simulation.every_lane.bit_length() // 8
+                self._every_sample = self._every_sample << 8 * size | simulation.every_lane
+                for latch in simulation.network.latches:
+                    self._samples.setdefault(latch, []).append(simulation[latch].to_bytes(size))
+        self._sightings = cache(self._gather)
+        self._count = cache(lambda *cube: self._seen(cube).bit_count())
 
     def guess(self, states: Cube, failed: set[Cube]) -> Cube | None:
         """The part of a cube whose absence from every run is least likely to be luck."""
-        for literal in states:
-            self._gather(literal)
-        seen, counts = self._states, self._counts
-        for literal in states:
-            if not counts[literal] and (literal,) not in failed:
-                return (literal,)
-        pairs = sorted(combinations(states, 2), key=lambda two: -counts[two[0]] * counts[two[1]])
-        for pair in pairs:
-            if max(pair) > 0 and not seen[pair[0]] & seen[pair[1]] and pair not in failed:
-                return pair
-        cube = states
-        for literal in sorted(states, key=counts.__getitem__):
-            wider = tuple(other for other in cube if other != literal)
-            if wider and wider not in failed and not reduce(and_, map(seen.__getitem__, wider)):
-                cube = wider
-        usable = 0 < len(cube) <= LONGEST_GUESS and cube not in failed
-        return cube if usable and not reduce(and_, map(seen.__getitem__, cube)) else None
+        if self._seen(states):
+            return None
+        best, best_odds = None, -1.0
+        for group in self._unseen_parts(states):
+            for cube in group:
+                if cube not in failed and not includes_power_up(cube):
+                    odds = self._expected(cube)
+                    if odds > best_odds:
+                        best, best_odds = cube, odds
+            if best_odds > CONVINCING or (best and len(best) == 1):
+                break
+        return best
 
-    def _gather(self, literal: Literal) -> None:
-        if literal not in self._states:
-            states = int.from_bytes(b"".join(self._samples[abs(literal)]))
-            if literal < 0:
-                states ^= (1 << LANES * len(SAMPLED_STEPS)) - 1
-            self._states[literal], self._counts[literal] = states, states.bit_count()
+    def _unseen_parts(self, states: Cube) -> Iterator[list[Cube]]:
+        """Shortest first, since the longer are the costlier to find."""
+        seen = {literal: self._sightings(literal) for literal in states}
+        yield [(literal,) for literal in states if not seen[literal]]
+        pairs = {(a, b): seen[a] & seen[b] for a, b in combinations(states, 2)}
+        yield [pair for pair, both in pairs.items() if not both]
+        yield [
+            (a, b, c)
+            for a, b, c in combinations(states, 3)
+            if max(a, b, c) > 0 and pairs[a, b] and not pairs[a, b] & seen[c]
+        ]
+        yield [self._grown_from(literal, states) for literal in states if literal > 0]
 
+    def _grown_from(self, first: Literal, states: Cube) -> Cube:
+        parts, seen = [first], self._sightings(first)
+        while seen:
+            parts.append(min(states, key=lambda each: (seen & self._sightings(each)).bit_count()))
+            seen &= self._sightings(parts[-1])
+        for literal in parts[:]:
+            if not self._seen([other for other in parts if other != literal]):
+                parts.remove(literal)
+        return tuple(sorted(parts, key=abs))
 
-class Surroundings:
-    """Trains, crews, operators and faults. Each lane has its own few things that are busy."""
-
-    def __init__(self, plan: Plan, model: Model, seed: int = 0) -> None:
-        self._plan, self._model = plan, model
-        self._random = random.Random(seed)
-        self._pool = cache(self._fill_pool)
-        self._every_lane = (1 << LANES) - 1
-        self._busy_lanes = self._lanes(1)
-        self._faulty_lanes = self._lanes(1) & self._busy_lanes
-
-    def run(self, steps: int) -> Iterator[Simulation]:
-        simulation = Simulation(self._model.network, lanes=LANES)
-        drivers = list(self._drivers())
-        for _ in range(steps):
-            for choice, driver in drivers:
-                simulation[choice] = next(driver)
-            simulation.step()
-            yield simulation
-
-    def _drivers(self) -> Iterator[tuple[Literal, Iterator[int]]]:
-        thrown: dict[str, int] = {}
-        for name, switch in self._plan.switches.items():
-            lanes = self._lanes(1 if switch.powered else 4)
-            for end in self._plan.graph.nodes[name]:
-                thrown |= {f"{end.end_name}.{contact}": lanes for contact in ("normal", "reverse")}
-            thrown[f"{name}.derailing"] = lanes
-        for board in self._model.boards.values():
-            yield board.powered, self._sound(6)
-            if board.program.exchanges:
-                yield board.prompt, self._sound(2)
-            for function, pin in board.pins.items():
-                rest = self._every_lane if grounded_at_rest(function) else 0
-                yield pin.low, self._contact(function, rest ^ thrown.get(function, 0))
-                yield pin.readable, self._sound(7)
-            for working in board.lamps_working.values():
-                yield working, self._sound(5)
-            for (_, verb), control in board.controls.items():
-                yield control, self._control(verb)
-            for timer in board.timers.values():
-                yield timer.due, self._timer()
-        for link in self._model.links.values():
-            for choice in link.choices:
-                yield choice, self._sound(2 if choice in (link.sends, link.arrives) else 5)
-
-    def _sound(self, rarity: int) -> Iterator[int]:
-        while True:
-            yield self._every_lane ^ (self._faulty_lanes & self._lanes(rarity))
-
-    def _timer(self) -> Iterator[int]:
-        prompt = self._lanes(1) | self._lanes(1)
-        while True:
-            yield prompt | self._lanes(2)
-
-    def _control(self, verb: str) -> Iterator[int]:
-        used = (
-            self._lanes(1)
-            if verb in GRANTING
-            else self._lanes(3) | self._lanes(1) & self._busy_lanes
+    def _expected(self, cube: Cube) -> float:
+        """How often it would have been seen, if any one latch were independent of the rest."""
+        return (
+            min(
+                (self._count(*cube[:place], *cube[place + 1 :]) + 1) * (self._count(literal) + 1)
+                for place, literal in enumerate(cube)
+            )
+            / self._every_sample.bit_length()
         )
-        while True:
-            yield used & self._lanes(2 if verb in GRANTING else 3)
 
-    def _contact(self, function: str, lanes: int) -> Iterator[int]:
-        detector = function.endswith((".clear", ".occupied"))
-        moves = self._lanes(4 if detector else 6) | self._busy_lanes & self._lanes(
-            1 if detector else 3
-        )
-        away = 0
-        while True:
-            away ^= moves & self._lanes(3) | away & self._lanes(2)
-            yield lanes ^ away
+    def _seen(self, cube: Iterable[Literal]) -> int:
+        return reduce(and_, map(self._sightings, cube), self._every_sample)
 
-    def _lanes(self, rarity: int) -> int:
-        """A random set of lanes, each in it with a chance of one in two to this power."""
-        return self._pool(rarity) >> self._random.getrandbits(12) & self._every_lane
-
-    def _fill_pool(self, rarity: int) -> int:
-        return reduce(and_, (self._random.getrandbits(2 * LANES) for _ in range(rarity)))
+    def _gather(self, literal: Literal) -> int:
+        sightings = int.from_bytes(b"".join(self._samples[abs(literal)]))
+        return sightings if literal > 0 else sightings ^ self._every_sample

@@ -6,33 +6,33 @@ back to latches and choices, and is asked again if it leaned on a free gate.
 """
 
 from collections import deque
-from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Container, Iterable, Mapping, Sequence
+from functools import partial
 
 from pysat.solvers import Minisat22
 
+from wayside.proof.causes import Cause, cause_of
 from wayside.proof.network import TRUE, Cube, Literal, Network
 
 GATES_AT_A_TIME = 60
 
 
-class Cause(NamedTuple):
-    """Latches and choices that are enough to bring something about, whatever the rest are."""
-
-    state: Cube
-    choices: tuple[Literal, ...]
-
-
 class Window:
     """One solver. It numbers its variables afresh, so that an answer costs only what is loaded."""
 
-    def __init__(self, network: Network, unreachable: Mapping[int, Sequence[Cube]]) -> None:
+    def __init__(
+        self,
+        network: Network,
+        unreachable: Mapping[int, Sequence[Cube]],
+        fixed: Container[Literal] = (),
+    ) -> None:
         self.network = network
         self.solver = Minisat22()
         self.variables = {TRUE: 1, -TRUE: -1}
         self.size = 1
         self._free_gates: set[int] = set()
         self._unreachable = unreachable
+        self._fixed = fixed
         self.solver.add_clause([1])
         self.power_up = self.new_variable()
         """Given as true, it makes every latch false."""
@@ -50,6 +50,8 @@ class Window:
                 self._free_gates.add(node)
             elif node in self.network.latches:
                 self._meet_latch(node)
+            elif node in self._fixed:
+                self.solver.add_clause([variable])
         return self.variables[literal]
 
     def load(self, literal: Literal) -> int:
@@ -77,12 +79,19 @@ class Window:
         """A cause of all these literals at once, or None if there can be none."""
         assumptions = [*given, *map(self.load, wanted)]
         while self.solver.solve_limited(assumptions, expect_interrupt=True):
-            cause, free_gates = self._trace_back(wanted)
-            if not free_gates:
+            model, variables = self.solver.get_model(), self.variables
+            cause = cause_of(
+                self.network, wanted, partial(_is_false, model, variables), self._free_gates
+            )
+            if not cause.free_gates:
                 return cause
-            for gate in free_gates:
+            for gate in cause.free_gates:
                 self.load(gate)
         return None
+
+    def allows(self, wanted: Sequence[Literal]) -> bool:
+        """Quicker than `ask`, but a yes may lean on gates that have not been loaded."""
+        return bool(self.solver.solve_limited(list(map(self.load, wanted)), expect_interrupt=True))
 
     def exclude(self, cube: Cube, *switches: int) -> None:
         """Rule out these states, whenever all the switches are given as true."""
@@ -98,35 +107,6 @@ class Window:
             if all(literal in self.variables for literal in cube):
                 self.exclude(cube)
 
-    def _trace_back(self, wanted: Sequence[Literal]) -> tuple[Cause, list[int]]:
-        model = self.solver.get_model()
-        gates, latches, variables = self.network.gates, self.network.latches, self.variables
-        state: list[Literal] = []
-        choices: list[Literal] = []
-        free_gates: list[int] = []
-        seen = {TRUE, *wanted}
-        waiting = list(seen - {TRUE})
-        while waiting:
-            literal = waiting.pop()
-            node = abs(literal)
-            parts = gates.get(node)
-            if parts is None:
-                (state if node in latches else choices).append(literal)
-            elif node in self._free_gates:
-                free_gates.append(node)
-            elif literal > 0:
-                for part in parts:
-                    if part not in seen:
-                        seen.add(part)
-                        waiting.append(part)
-            else:
-                reason = 0
-                for part in parts:
-                    if -part in seen:
-                        break
-                    if not reason and model[abs(variables[part]) - 1] != variables[part]:
-                        reason = -part
-                else:
-                    seen.add(reason)
-                    waiting.append(reason)
-        return Cause(tuple(sorted(state, key=abs)), tuple(choices)), free_gates
+
+def _is_false(model: Sequence[int], variables: Mapping[Literal, int], literal: Literal) -> bool:
+    return model[abs(variables[literal]) - 1] != variables[literal]

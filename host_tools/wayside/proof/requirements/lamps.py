@@ -36,7 +36,11 @@ def shows(site: Site, signal: Signal, aspect: str) -> Literal:
     lit = _lit_as(site, signal, _looks(site, signal)[aspect])
     if not signal.approach_lit:
         return lit
-    return site.any(lit, site.all(_lit_as(site, signal, ()), _indicates(site, signal, aspect)))
+    return site.any(lit, site.all(is_dark(site, signal), _indicates(site, signal, aspect)))
+
+
+def is_dark(site: Site, signal: Signal) -> Literal:
+    return _lit_as(site, signal, ())
 
 
 def shows_any(site: Site, signal: Signal, test: Callable[[Aspect], bool]) -> Literal:
@@ -76,7 +80,7 @@ def requirements(site: Site, signal: Signal) -> Iterator[Requirement]:
         return Requirement(name, f"signal {name} {failure}", site.all(*when), (name,))
 
     lawful = [_lit_as(site, signal, heads) for heads in looks.values()]
-    dark = _lit_as(site, signal, ()) if signal.approach_lit else FALSE
+    dark = is_dark(site, signal) if signal.approach_lit else FALSE
     yield never("shows lamps that are no aspect in the rulebook", -site.any(dark, *lawful))
     if signal.approach_lit:
         approach = track.all_clear(site, site.territory.block_in_rear(signal))

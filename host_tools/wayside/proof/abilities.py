@@ -1,0 +1,59 @@
+"""What a railroad must be able to do. Logic that held everything at Stop would be safe."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from wayside.plan.elements import Signal
+from wayside.proof.network import Literal
+from wayside.proof.requirements import lamps
+from wayside.proof.requirements.site import Site, Survey
+
+
+class Ability(NamedTuple):
+    thing: str
+    lack: str
+    """What is wrong if it can never be done, and the likely fix."""
+    done: Literal
+    test: Sequence[str] = ()
+    """Lines that try it in the harness. Without them, the lack is worth only a warning."""
+
+
+def abilities_of(survey: Survey, aspects: Mapping[str, Sequence[str]]) -> Iterator[Ability]:
+    for signal in survey.plan.signals.values():
+        yield from _of_signal(survey.sites[signal.at], signal, aspects[signal.name])
+    for name, switch in survey.plan.switches.items():
+        site, stand = survey.sites[switch.at], f"railroad.switch({name!r})"
+        if switch.electrically_locked:
+            lack = f"the lock on {switch.word} {name} can never release; {_advice(switch.requires)}"
+            release = [f"{stand}.release()"] if switch.lock == "controlled" else []
+            test = [*release, f"{stand}.remove_padlock()", "railroad.wait(3600)"]
+            yield Ability(
+                name, lack, site.output(f"{name}.unlock"), [*test, f"assert {stand}.unlocked"]
+            )
+        for position in ("normal", "reverse") if switch.powered else ():
+            lack = f"{switch.word} {name} can never be driven {position}"
+            yield Ability(name, lack, site.output(f"{name}.motor_{position}"))
+    for name, road in survey.plan.roads.items():
+        quiet = -survey.sites[road.at].output(f"{name}.left")
+        yield Ability(name, f"the warning at road {name} can never end", quiet)
+
+
+def _of_signal(site: Site, signal: Signal, aspects: Sequence[str]) -> Iterator[Ability]:
+    name, mast = signal.name, f"railroad.signal({signal.name!r})"
+    if len(aspects) > 1 or signal.kind != "distant":
+        lack = f"signal {name} can never clear; {_advice(signal.requires)}"
+        asks = [f"{mast}.request()"] if (name, "request") in site.board.controls else []
+        at_rest = (aspects[0], "Dark")
+        test = [*asks, "railroad.wait(3600)", f"assert {mast}.aspect not in {at_rest!r}"]
+        yield Ability(name, lack, lamps.proceeds(site, signal), test)
+    # One that faces off the end of the plan has nothing to put it to Stop.
+    guards_nothing = not any(path.circuits for path in site.territory.paths[name])
+    for aspect in aspects[guards_nothing:]:
+        lack = f"signal {name} can never show {aspect}"
+        yield Ability(name, lack, lamps.shows(site, signal, aspect))
+
+
+def _advice(requires: str | None) -> str:
+    if requires:
+        return "see that its `requires` can be met at the same time as all else that it needs"
+    return "look for a `requires` that holds it down, or a loop that needs an absolute signal"

@@ -1,0 +1,114 @@
+"""A failure, told in railroad words and written as a test for the harness."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from wayside.plan.model import Plan
+from wayside.proof.rehearsal import Action, Contact, Control, Power
+from wayside.proof.scenario import Scenario
+
+TEST_HEADING = '"""Written by `wayside prove`. It fails for as long as the fault is there."""'
+
+CONTACTS = {
+    "clear": ("circuit {} reads clear", "circuit {} reads occupied"),
+    "occupied": ("circuit {} reads occupied", "circuit {} reads clear"),
+    "normal": ("the normal contact of {} closes", "the normal contact of {} opens"),
+    "reverse": ("the reverse contact of {} closes", "the reverse contact of {} opens"),
+    "padlock": ("the padlock of {} goes back on", "the padlock of {} comes off"),
+    "sealed": ("the emergency release of {} is reset", "the seal of {} is broken"),
+    "bolt": ("switch {} is bolted", "the bolt of {} is worked"),
+    "derailing": ("the derail of {} is set", "the derail of {} comes off"),
+    "motor": ("the selector of {} goes to Motor", "the selector of {} goes to Hand"),
+    "closed": ("{} closes", "{} opens"),
+    "track_power": ("track power comes on at {}", "track power goes off at {}"),
+    "lit": ("head {} draws current", "head {} draws no current"),
+    "on": ("input {} comes on", "input {} goes off"),
+}
+
+
+@dataclass(frozen=True)
+class Observation:
+    """What would be seen at the end."""
+
+    words: str
+    expression: str
+    """How a test reads it from `railroad`."""
+    value: object
+
+    @classmethod
+    def of_signal(cls, name: str, aspect: str) -> "Observation":
+        return cls(f"signal {name} shows {aspect}", f"railroad.signal({name!r}).aspect", aspect)
+
+    @classmethod
+    def of_output(cls, location: str, function: str, on: bool) -> "Observation":
+        expression = f"railroad.location({location!r}).board.output({function!r})"
+        return cls(f"output {function} is {'on' if on else 'off'}", expression, on)
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    failure: str
+    scenario: Scenario
+    observations: Sequence[Observation]
+    unscripted: Sequence[str] = ()
+    """Faults that it also needs, and that the test cannot bring about."""
+
+    def story(self) -> str:
+        lines, now = (
+            [_timed(0, "the boards start, with the track empty and the switches normal")],
+            0,
+        )
+        for actions, wait in self.scenario:
+            lines += [_timed(now, _in_words(action)) for action in actions]
+            now += wait
+        lines += [_timed(now, each.words) for each in self.observations]
+        if self.unscripted:
+            lines.append(f"  It also needs {', and '.join(self.unscripted)}, so its test may pass.")
+        return "\n".join(lines)
+
+    def test(self, plan: Plan) -> str:
+        lines = []
+        for actions, wait in self.scenario:
+            lines += [*_in_python(actions), f"railroad.wait({wait / 1000})"]
+        lines.append("seen = [")
+        lines += [f"    {each.expression}," for each in self.observations]
+        unsafe = [each.value for each in self.observations]
+        lines += ["]", f"assert seen != {unsafe!r}, {self.failure!r}"]
+        return as_test(plan, lines, settled=False)
+
+
+def as_test(plan: Plan, lines: Sequence[str], settled: bool) -> str:
+    body = "".join(f"        {line}\n" for line in lines)
+    return (
+        f"{TEST_HEADING}\n\nfrom wayside import Railroad\n\nPLAN = {str(plan.path.resolve())!r}\n\n\n"
+        f"def test_counterexample():\n    with Railroad(PLAN, settle={settled}) as railroad:\n{body}"
+    )
+
+
+def _timed(milliseconds: int, words: str) -> str:
+    return f"  {milliseconds / 1000:8.2f} s  {words}"
+
+
+def _in_words(action: Action) -> str:
+    match action:
+        case Power(location, on):
+            return f"location {location} {'starts again' if on else 'loses power'}"
+        case Control(_, thing, verb):
+            return f"the operator gives {thing} the control {verb}"
+        case Contact(_, function, grounded):
+            thing, _, part = function.rpartition(".")
+            if part in CONTACTS:
+                return CONTACTS[part][not grounded].format(thing)
+            return f"{function} is {'grounded' if grounded else 'let go'}"
+
+
+def _in_python(actions: Sequence[Action]) -> Iterator[str]:
+    for action in actions:
+        location = f"railroad.location({action.location!r})"
+        match action:
+            case Power(_, on):
+                yield f"{location}.power_{'on' if on else 'off'}()"
+            case Control(_, thing, verb):
+                yield f"{location}.board.control({thing!r}, {verb!r})"
+            case Contact(_, function, grounded):
+                yield f"{location}.board.ground({function!r}, {grounded})"

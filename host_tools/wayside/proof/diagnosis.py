@@ -1,0 +1,71 @@
+"""Finds the plainest way to show that a requirement can be broken."""
+
+from collections.abc import Iterable, Iterator
+
+from wayside.proof.counterexample import Counterexample, Observation
+from wayside.proof.model import Model
+from wayside.proof.network import TRUE, Literal, Simulation, Trace
+from wayside.proof.requirements import lamps
+from wayside.proof.requirements.site import Requirement, Survey
+from wayside.proof.scenario import PAUSE_WITH_LINKS, Stage
+
+
+def diagnose(survey: Survey, requirement: Requirement, traces: Iterable[Trace]) -> Counterexample:
+    """From the first of these runs that can be acted out, or failing that, from the last."""
+    signs = [list(_signs(survey, name)) for name in requirement.seen_at]
+    evidence = [literal for each in signs for literal, _ in each]
+    stage = Stage(survey.model, requirement.broken, evidence)
+    for trace in traces:
+        if scenario := stage.act_out(trace):
+            unscripted = []
+            break
+    else:
+        scenario = stage.in_real_time(trace, PAUSE_WITH_LINKS)
+        unscripted = list(_faults(survey.model, trace)) or ["exact timing"]
+    if unscripted:
+        values = _at_the_end(survey.model, trace, evidence)
+    else:
+        values = stage.evidence_after(scenario)
+    true = {literal for literal, value in zip(evidence, values, strict=True) if value}
+    seen = [next(words for literal, words in each if literal in true) for each in signs]
+    return Counterexample(requirement.failure, scenario, seen, unscripted)
+
+
+def _signs(survey: Survey, name: str) -> Iterator[tuple[Literal, Observation]]:
+    """What may be seen at a signal or an output. The first that is true is what is seen."""
+    if signal := survey.plan.signals.get(name):
+        site = survey.sites[signal.at]
+        yield lamps.is_dark(site, signal), Observation.of_signal(name, "Dark")
+        for aspect in (lamps.worst_aspect(site, signal), *lamps.better_aspects(site, signal)):
+            yield lamps.shows(site, signal, aspect.name), Observation.of_signal(name, aspect.name)
+        yield TRUE, Observation.of_signal(name, "Imperfect")
+    else:
+        sites = list(survey.sites.values())
+        site = next((each for each in sites if name in each.board.outputs), sites[0])
+        for on, literal in ((True, site.output(name)), (False, TRUE)):
+            yield literal, Observation.of_output(site.board.location, name, on)
+
+
+def _at_the_end(model: Model, trace: Trace, evidence: list[Literal]) -> list[bool]:
+    simulation = Simulation(model.network, evidence)
+    for choices in trace:
+        for choice in (*model.soundness(), *choices):
+            simulation[choice] = 1
+        simulation.step()
+    return [bool(simulation[literal]) for literal in evidence]
+
+
+def _faults(model: Model, trace: Trace) -> Iterator[str]:
+    failed = {-choice for choices in trace for choice in choices}
+    for (sender, receiver), link in model.links.items():
+        if failed.intersection(link.choices):
+            yield f"word from {sender} to {receiver} to be late or lost"
+    for location, board in model.boards.items():
+        if board.prompt in failed:
+            yield f"location {location} to be slow"
+        yield from (
+            f"{f} to be unreadable" for f, pin in board.pins.items() if pin.readable in failed
+        )
+        for signal, working in board.lamps_working.items():
+            if working in failed:
+                yield f"the lamp driver of {signal} to fail"

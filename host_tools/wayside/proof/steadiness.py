@@ -1,0 +1,115 @@
+"""Shows that steady inputs give steady outputs.
+
+Memory that feeds nothing back settles as soon as all that it reads has settled. That leaves the
+feedback loops. In one of those, a latch that can no longer rise, or no longer fall, changes once
+more at most. It then counts as settled too, until none is left.
+"""
+
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+
+from wayside.proof.model import Model
+from wayside.proof.network import FALSE, TRUE, Literal, Network
+from wayside.proof.window import Window
+
+SCANS_LOOKED_BACK = (2, 4, 8)
+
+
+def restless_bits(model: Model) -> list[str]:
+    """The bits of a loop that may never settle, with no control worked and no timer running out."""
+    still = dict.fromkeys(model.soundness(), TRUE)
+    for board in model.boards.values():
+        still |= dict.fromkeys(board.controls.values(), FALSE)
+        still |= {timer.due: FALSE for timer in board.timers.values()}
+    steady, source = Network(), model.network
+    free = {choice: still.get(choice) or steady.choice() for choice in source.choices}
+    latches = {latch: steady.latch() for latch in source.latches}
+    copied = _copy(source, steady, list(source.gates), free | latches)
+    steady.latches.update({latches[old]: copied[new] for old, new in source.latches.items()})
+
+    cones = {latch: steady.cone([new], False) for latch, new in steady.latches.items()}
+    reads = {latch: [node for node in cone if node in cones] for latch, cone in cones.items()}
+    for loop in _loops(reads):
+        read = set(loop).union(*map(reads.__getitem__, loop))
+        for scans in SCANS_LOOKED_BACK:
+            if not (loop := _restless(steady, loop, read, scans)):
+                break
+        else:
+            looped = {steady.latches[latch] for latch in loop}
+            bits = (bit for board in model.boards.values() for bit in board.bits.items())
+            return [name for name, value in bits if copied[value] in looped] or ["its logic"]
+    return []
+
+
+def _copy(
+    source: Network, target: Network, gates: list[int], leaves: Mapping[int, Literal]
+) -> dict[Literal, Literal]:
+    copied = {TRUE: TRUE, **leaves}
+    copied |= {-old: -new for old, new in copied.items()}
+    for gate in gates:
+        copied[gate] = target.all(*map(copied.__getitem__, source.gates[gate]))
+        copied[-gate] = -copied[gate]
+    return copied
+
+
+def _restless(steady: Network, loop: list[int], read: set[int], scans: int) -> list[int]:
+    """The latches of a loop that are not shown to settle, looking back over so many scans."""
+    cone = steady.cone((steady.latches[latch] for latch in read), through_latches=False)
+    gates = sorted(node for node in cone if node in steady.gates)
+    unrolled = Network()
+    state = {node: unrolled.choice() for node in sorted(cone.union(read).difference(gates, [TRUE]))}
+    history = {latch: [state[latch]] for latch in read}
+    for _ in range(scans):
+        copied = _copy(steady, unrolled, gates, state)
+        for latch in read:
+            history[latch].append(copied[steady.latches[latch]])
+        state |= {latch: history[latch][-1] for latch in loop}
+    window = Window(unrolled, {})
+    for gate in unrolled.gates:
+        window.load(gate)
+
+    def hold_still(latch: int) -> None:
+        for before, after in pairwise(history[latch]):
+            window.exclude((before, -after))
+            window.exclude((-before, after))
+
+    for latch in read.difference(loop):
+        hold_still(latch)
+    restless, before = list(loop), None
+    while restless != before:
+        before = list(restless)
+        for latch in before:
+            last, now = history[latch][-2:]
+            if not (window.allows([-last, now]) and window.allows([last, -now])):
+                restless.remove(latch)
+                hold_still(latch)
+    return restless
+
+
+def _loops(reads: Mapping[int, list[int]]) -> Iterator[list[int]]:
+    """The strongly connected components that have a cycle, by Kosaraju's two passes."""
+    read_by: dict[int, list[int]] = {latch: [] for latch in reads}
+    for latch, others in reads.items():
+        for other in others:
+            read_by[other].append(latch)
+    seen: set[int] = set()
+    order = [latch for first in reads for latch in _depth_first(first, reads, seen)]
+    seen.clear()
+    for first in reversed(order):
+        component = list(_depth_first(first, read_by, seen))
+        if len(component) > 1 or (component and first in reads[first]):
+            yield component
+
+
+def _depth_first(first: int, edges: Mapping[int, list[int]], seen: set[int]) -> Iterator[int]:
+    """Each node not seen before, after all that it leads to."""
+    path = [] if first in seen else [(first, iter(edges[first]))]
+    seen.add(first)
+    while path:
+        for node in path[-1][1]:
+            if node not in seen:
+                seen.add(node)
+                path.append((node, iter(edges[node])))
+                break
+        else:
+            yield path.pop()[0]
