@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from support.panel import LINE, SIDING, saved, served
+from support.random_plans import plan_text
 from wayside.resources import EXAMPLES
 
 
@@ -168,3 +169,21 @@ def test_fleeting_cancelling_and_blocking(visit, tmp_path):
         user.sees("Circuit 1T", "clear, route locked")
         user.button("Start again").click()
         expect(user.thing("Circuit 1T")).to_have_accessible_name("Circuit 1T: clear")
+
+
+def test_single_track_shows_which_way_a_train_took_it(visit, tmp_path):
+    layout = [{"circuit": "W"}]
+    for number, kinds in enumerate(
+        [("absolute", "automatic"), ("automatic",) * 2, ("automatic", "absolute")]
+    ):
+        for facing, kind in zip(("east", "west"), kinds, strict=True):
+            layout.append({"signal": f"{number}{facing}", "facing": facing, "kind": kind})
+        layout.append({"circuit": f"T{number}"})
+    text = plan_text({"main": {"traffic": "both", "layout": layout}}, rulebook="nyc-ohio")
+    with served(saved(tmp_path, text), paused=True) as site:
+        user = visit(site.url)
+        for circuit in "W", "T0", "T1":
+            user.work(f"Circuit {circuit}", "Step")
+        user.sees("Circuit T1", "occupied, traffic east")
+        expect(user.thing("Circuit T1").locator(".forward")).not_to_have_css("fill", "none")
+        expect(user.thing("Circuit T1").locator(".backward")).to_have_css("fill", "none")
