@@ -29,16 +29,15 @@ def figures() -> Iterator[Figure]:
 
 
 def check(plan: Path, signals: int) -> tuple[float, float]:
-    """The seconds and megabytes that the whole command takes."""
+    """The processor seconds and megabytes that the whole command takes."""
     plan.write_text(long_line(signals), encoding="utf-8")
-    started = time.perf_counter()
     command = [sys.executable, "-m", "wayside", "check", str(plan)]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise RuntimeError(f"wayside check failed on {signals} signals")
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return time.perf_counter() - started, megabytes
+    return usage.ru_utime + usage.ru_stime, megabytes
 
 
 def checking(plan: Path) -> Iterator[Figure]:
@@ -54,9 +53,9 @@ def checking(plan: Path) -> Iterator[Figure]:
 def a_week() -> float:
     with Railroad(SPUR) as railroad:
         railroad.switch("quarry").remove_padlock()
-        started = time.perf_counter()
+        started = time.process_time()
         railroad.wait(WEEK_S)
-        took = time.perf_counter() - started
+        took = time.process_time() - started
         assert railroad.switch("quarry").unlocked
     return took
 
@@ -64,11 +63,11 @@ def a_week() -> float:
 def an_hour(plan: Path) -> float:
     plan.write_text(long_line(BLOCKS, signals_a_board=BLOCKS // 10), encoding="utf-8")
     with Railroad(plan) as railroad:
-        started = time.perf_counter()
+        started = time.process_time()
         for step in range(3600 // SECONDS_A_BLOCK):
             railroad.circuit(f"T{step % BLOCKS}").occupy()
             railroad.circuit(f"T{(step - 1) % BLOCKS}").vacate()
             railroad.wait(SECONDS_A_BLOCK)
-        took = time.perf_counter() - started
+        took = time.process_time() - started
         assert railroad.signal("S0").aspect == "Clear"
     return took

@@ -91,11 +91,11 @@ def longest_gap(folder: Path) -> Figure:
 
     watchdog.write_uint32 = note_feeding
     board = LiveBoard(compiled, Console("pico", SteppedPort(pico.type, pico.listen)))
-    end = pico.now_ms + 2000
+    end = pico.now_ms + 1200
     while pico.now_ms < end:
         state = board.poll()
         board.new_events()
-    assert answers.count(b"\x02BR") > 50
+    assert answers.count(b"\x02BR") > 55
     assert state.links[0]["state"] == "live"
     gap = max(later - earlier for earlier, later in pairwise(fed))
     return at_most("Longest gap between scans: link, C/MRI and monitor busy", gap, 20, "ms")

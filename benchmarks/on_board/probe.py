@@ -85,7 +85,7 @@ class Littered(Machine):
         if not self.littered:
             self.littered = True
             watchdog = self.watchdog(2000)
-            while (free := gc.mem_free()) > 6000:
+            while (free := gc.mem_free()) > 3000:
                 watchdog.feed()
                 for _ in range(free // 256):
                     bytes(40)

@@ -102,7 +102,7 @@ class Console:
 
     def _exchange(self, request: bytes, tag: str, patience_s: float, once: bool) -> Reply:
         self._port.write(request)
-        line = b""
+        line, interval = b"", _ASK_AGAIN_S
         asked = progressed = time.monotonic()
         while (now := time.monotonic()) < progressed + patience_s and len(line) < _LONGEST_REPLY:
             heard = self._port.read(self._port.in_waiting or 1)
@@ -117,9 +117,10 @@ class Console:
                 )
             if heard and line.startswith(b"=" + tag.encode()):
                 asked = progressed = now
-            elif now > asked + _ASK_AGAIN_S and not once:
+            elif now > asked + interval and not once:
+                # Ever more seldom, or a slow board would do nothing but read the request.
                 self._port.write(request)
-                asked = now
+                asked, interval = now, 2 * interval
         raise NoAnswer(
             f"{self.device}: Wayside's firmware does not answer. Check that this is the board's "
             "port, and that it has been flashed."
