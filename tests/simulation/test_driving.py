@@ -1,6 +1,6 @@
 import pytest
 
-from support.small_railroads import BRICKYARD, JUNCTION, RING, railroad_of
+from support.small_railroads import BRICKYARD, JUNCTION, RING, TARGET, railroad_of
 from wayside import HarnessError
 from wayside.simulation.session import Session
 
@@ -77,6 +77,16 @@ def test_a_dark_signal_is_taken_as_its_most_restrictive():
     train = session.add_train("main", "east")
     session.step(600)
     assert train.held_by == "H"
+
+
+def test_a_train_waits_for_a_target_clear_of_the_diamonds_circuit():
+    railroad, session = unattended(TARGET)
+    train = session.add_train("main", "east")
+    session.step(600)
+    assert (train.state, occupied(railroad)) == ("stopped for the target at crossing", ["A"])
+    railroad.target("crossing").call("horizontal")
+    session.step(600)
+    assert session.arrived == 1
 
 
 def test_lifting_a_train_off_leaves_what_was_occupied_by_hand():

@@ -141,6 +141,18 @@ layout = [
 ]
 """
 
+TARGET = """
+rulebook = "nyc-ohio"
+
+[tracks.main]
+traffic = "east"
+layout = [{ circuit = "A" }, { circuit = "B" }, { diamond = "crossing", target = "horizontal" }]
+
+[tracks.other]
+traffic = "east"
+layout = [{ circuit = "C" }, { diamond = "crossing", target = "vertical", rests = true }]
+"""
+
 RING = """
 rulebook = "ann-arbor-1960"
 

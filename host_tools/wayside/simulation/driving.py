@@ -69,6 +69,17 @@ def is_for_the_crew(scene: Scene, train: Train, sighting: Sighting) -> bool:
     )
 
 
+def _clear_of(sightings: list[Sighting]) -> float:
+    """How near a train may come to the last of these points without being in the way."""
+    distance, came, point, _ = sightings[-1]
+    if point.diamond or (point.switch and point.switch.powered):
+        # A train on its circuit would keep the target or the motor from moving.
+        for earlier in reversed(sightings):
+            if earlier.came.circuit != came.circuit:
+                return earlier.distance
+    return distance - came.length if came.is_leg_at(point) else distance
+
+
 def _block_speed(signal: Signal, aspect: Aspect) -> str:
     """A train that must be ready to stop at the next signal slows to medium speed at once."""
     if aspect.next != "stop" or signal.manual_block:
@@ -156,8 +167,7 @@ class Engineman:
             if going.leg_of or going.track != came.track:
                 yield Target(distance, self._track_speed(going))
             if danger := self._danger(train, sighting, on_sight and distance <= SIGHT_FT):
-                fouling = came.length if came.is_leg_at(point) else 0.0
-                yield Target(distance - fouling - STAND_OFF_FT, 0.0, danger)
+                yield Target(_clear_of(sightings[: index + 1]) - STAND_OFF_FT, 0.0, danger)
         if train.restricted or train.may_pass:
             yield from self._trains_in_sight(train, sightings)
 

@@ -19,6 +19,7 @@ class Operator:
         self._railroad = scene.railroad
         self._told: set[tuple[Train, str]] = set()
         self._held_since: dict[Train, float] = {}
+        self._locked_since: dict[str, float] = {}
         self._order_signals: dict[str, Train] = {}
 
     def attend(self) -> None:
@@ -33,8 +34,7 @@ class Operator:
                 for signal, route in self._stretches(train):
                     self._serve(train, signal, route)
                 self._flag_past_a_failed_signal(train)
-        if any(self._held_s(train) > PUZZLED_S for train in self._held_since):
-            self._cancel_routes_left_locked()
+        self._cancel_routes_left_locked()
         self._put_back_order_signals()
         self._told = {told for told in self._told if told[0] in self._scene.trains}
 
@@ -134,16 +134,19 @@ class Operator:
     def _cancel_routes_left_locked(self) -> None:
         """A route stays locked if its train was not seen to go right through. Run the time."""
         railroad = self._railroad
-        for route in railroad.compiled.routes:
-            name = route.signal.name
-            if (
-                route.sections
-                and "cancel" in railroad.controls(name)
-                and railroad.indication(route.name, "locked")
-                and not railroad.indication(name, "requested")
-                and not railroad.indication(name, "time_locked")
-                and not any(railroad.circuit(circuit).occupied for circuit in route.sections)
-            ):
+        waiting = bool(self._held_since)
+        self._locked_since = {
+            route.signal.name: self._locked_since.get(route.signal.name, railroad.now)
+            for route in (railroad.compiled.routes if waiting else ())
+            if route.sections
+            and "cancel" in railroad.controls(route.signal.name)
+            and railroad.indication(route.name, "locked")
+            and not railroad.indication(route.signal.name, "requested")
+            and not railroad.indication(route.signal.name, "time_locked")
+            and not any(railroad.circuit(circuit).occupied for circuit in route.sections)
+        }
+        for name, since in self._locked_since.items():
+            if railroad.now - since > PUZZLED_S:
                 railroad.control(name, "cancel")
                 self._scene.log("operator", f"The operator cancels {name}, which stayed locked")
 
