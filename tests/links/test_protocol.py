@@ -102,6 +102,15 @@ def test_a_restarted_board_takes_nothing_from_before():
         assert east.word() == NOTHING and not east.bits[LIVE]
 
 
+def test_a_boot_that_draws_its_old_identity_again_draws_another():
+    west, east = End(1, 2, boot=1), End(2, 1, boot=2)
+    permit(west)
+    converse(west, east, scans=20_000)
+    east = End(2, 1, boot=2)
+    converse(west, east, scans=300)
+    assert east.word() == EVERYTHING
+
+
 def test_boards_that_disagree_refuse_each_other_and_say_so():
     west, east = End(1, 2, boot=1), End(2, 1, boot=2, fingerprint=78)
     permit(west)

@@ -131,8 +131,11 @@ class Link:
             state[HEARD_FINGERPRINT] = heard[FINGERPRINT]
             return False
         echo = heard[_ECHO_SEQUENCE]
-        if heard[_ECHO_BOOT] != state[_BOOT] or echo > state[SEQUENCE]:
+        if heard[_ECHO_BOOT] != state[_BOOT]:
             echo = 0
+        elif echo > state[SEQUENCE]:
+            self._start_afresh()  # An earlier boot drew the same number.
+            return True
         if state[_MET_AT] and heard[_BOOT] == state[_ECHO_BOOT]:
             if heard[SEQUENCE] <= state[_ECHO_SEQUENCE]:
                 return False
