@@ -34,11 +34,9 @@ def prove(
     compiled = compile_plan(plan)
     if aiger and aiger.exists() and aiger.stat().st_size and not _begins(aiger, b"aig "):
         raise WaysideError(f"{aiger} is not an AIGER file, so it was left alone. Name another.")
+    proof = Proof(compiled, time_limit=time_limit)
     try:
         with progress_bar() as progress:
-            proof = Proof(compiled, time_limit=time_limit)
-            if aiger:
-                write_atomically(aiger, proof.aiger())
             report = proof.run(progress)
     except ProofError as failure:
         if failure.test is None:
@@ -46,6 +44,9 @@ def prove(
         stem = re.sub(r"\W", "_", plan.stem)
         note = _save(failure.test, test or plan.with_name(f"test_{stem}_counterexample.py"))
         raise WaysideError(f"{failure}\n{note}") from None
+    finally:
+        if aiger:
+            write_atomically(aiger, proof.aiger())
     warn(report.warnings)
     print(report.summary)
     print(f"It works: {report.abilities} aspects and releases can be had, and its outputs settle.")

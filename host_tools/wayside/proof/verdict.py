@@ -82,8 +82,14 @@ class Proof:
         self.abilities = list(abilities_of(self.survey, compiled.logic.aspects))
 
     def aiger(self) -> bytes:
-        """One output for each requirement, which is 1 when it is broken."""
-        outputs = [(each.failure, each.broken) for each in self.requirements]
+        """One output for each requirement, which is 1 when it is broken.
+
+        The invariants found so far come first, as outputs too. Another checker must prove them for
+        itself, but is spared the search for them.
+        """
+        cubes = dict.fromkeys(cube for each in self._prover.unreachable.values() for cube in each)
+        outputs = [("invariant", self.model.network.all(*cube)) for cube in cubes]
+        outputs += [(each.failure, each.broken) for each in self.requirements]
         return to_aiger(self.model.network, outputs)
 
     def run(self, progress: Progress | None = None) -> Report:

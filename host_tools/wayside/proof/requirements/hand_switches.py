@@ -99,10 +99,10 @@ def of_spring_exit(site: Site, path: Path) -> Iterator[Requirement]:
 
 
 def _down(site: Site, paths: Iterable[Path]) -> Literal:
-    """None of these is signalled: in truth, and not merely as this board has heard."""
+    """These were down before this scan began: in truth, and not merely as this board has heard."""
     showing = []
     for path in paths:
         there = site.survey.sites[path.at]
         signalled = lamps.signalled(there, path)
-        showing.append(signalled if there is site else there.was(signalled))
+        showing += [signalled, -site.was(-signalled)] if there is site else [there.was(signalled)]
     return -site.any(*showing)
