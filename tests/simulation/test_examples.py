@@ -8,6 +8,8 @@ from wayside.compiler import compile_plan
 from wayside.plan.reader import read_plan
 from wayside.resources import EXAMPLES
 from wayside.simulation.session import Session
+from wayside.simulation.timetable import Timetable
+from wayside.simulation.trackwork import Trackwork
 from wayside.simulation.traffic import run_traffic
 
 NAMES = sorted(path.stem for path in EXAMPLES.glob("*.toml") if "secrets" not in path.name)
@@ -67,3 +69,9 @@ def test_a_manual_block_on_the_ohio_division_takes_a_button_at_each_end():
         railroad.location("berwick").press("BE.request")
         railroad.wait(3)
         assert railroad.signal("BE").aspect == aspect
+
+
+def test_the_ann_arbor_runs_against_the_current_only_where_signals_allow_it():
+    lawful_eastward = Timetable(Trackwork(example("ann_arbor_1960").plan)).lawful[0]
+    circuits = {rail.circuit for rail in lawful_eastward if rail.track == "westward"}
+    assert circuits - {None} == {"MWT", "1T", "GWT"}  # Manhattan Jct. to Galena St.

@@ -84,6 +84,8 @@ class Timetable:
                 if at_signal or self._with_traffic(Step(path[-1], heading)):
                     self.lawful[heading].update(path)
                 continue
+            if point.switch and point.switch.powered and point.switch.at != signal.at:
+                continue  # Another plant has no signal for a move this way.
             if point.switch and signal.name not in self.guards[point.switch.name]:
                 self.guards[point.switch.name].append(signal.name)
             if signal.kind == "home":
