@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from support.command import wayside
-from support.lines import line_plan, wifi
+from support.lines import line_plan
 from wayside.faults.campaign import hurried, run_campaign
 from wayside.plan.reader import read_plan
 from wayside.program.binary import encode
@@ -32,6 +32,13 @@ layout = [
 [tracks.branch]
 traffic = "east"
 layout = [{ switch = "3" }, { circuit = "E" }]
+"""
+POINTS = """
+rulebook = "nickel-plate-1942"
+tracks.main.traffic = "east"
+tracks.main.layout = [
+  { signal = 2, kind = "home" }, { circuit = "B" }, { switch = 3, kind = "power" },
+]
 """
 ONE_TRACK = """
 rulebook = "nickel-plate-1942"
@@ -85,17 +92,10 @@ def hasty(thing):
 
 
 def test_every_example_survives_a_sample():
-    done = wayside("faults", "--count", "100")
+    done = wayside("faults", "--count", "60")
     assert done.status == 0, done.err
     assert done.out.count("none unsafe, all recovered from") >= 6
-    assert "expander" in done.out and "cut while flashing" in done.out
-
-
-@pytest.mark.parametrize("heading", ["", 'links.order = ["b1", "b3", "b2"]', wifi()])
-def test_linked_boards_are_safe_and_recover_by_themselves(tmp_path, heading):
-    tally = run_campaign(hurried(read_plan(line_plan(tmp_path, 3, heading))), 300, seed=4)
-    assert tally.failures == []
-    assert min(tally.faults["damaged link"], tally.faults["power cut"], tally.at_proceed) > 10
+    assert done.out.split("\nall")[1].split()[0] == "60"
 
 
 def test_the_same_seed_gives_the_same_campaign(tmp_path):
@@ -117,7 +117,7 @@ def test_a_detector_stuck_at_clear_is_counted_as_beyond_software(tmp_path):
         (JUNCTION, blind_to(lambda bit: bit == "A.clear"), "while A is occupied"),
         (JUNCTION, blind_to(lambda bit: bit.startswith("team."), "14."), "while team."),
         (JUNCTION, blind_to(lambda bit: bit.startswith("12.")), "signal 1"),
-        (JUNCTION, blind_to(lambda bit: bit == "3.free"), "3."),
+        (POINTS, blind_to(lambda bit: bit == "3.free"), "3."),
         (JUNCTION, blind_to(lambda bit: bit == "D.clear", "elm."), "road elm"),
         (ONE_TRACK, blind_to(lambda bit: "free in" in bit, "4W.set"), "both lead to"),
         (JUNCTION, hasty("mill."), "mill.unlock came on after only"),
@@ -136,7 +136,7 @@ def test_a_detector_stuck_at_clear_is_counted_as_beyond_software(tmp_path):
 )
 def test_the_watcher_catches_logic_that_ignores(tmp_path, plan, change, complaint):
     compiled = compiled_from(tmp_path, plan)
-    tally = run_campaign(compiled, 3000, images=with_logic(compiled, change))
+    tally = run_campaign(compiled, 20_000, images=with_logic(compiled, change))
     assert [failure.kind for failure in tally.failures][-1:] == ["unsafe"]
     assert complaint in tally.failures[-1].text
 

@@ -1,5 +1,7 @@
 """Signal 1 shows Clear only while the board at signal 2 says that it is not at Stop."""
 
+import random
+
 import pytest
 
 from support import tools
@@ -7,6 +9,7 @@ from support.lines import line_plan, on_a_pico, two_wire, wifi
 from wayside import Railroad
 from wayside.compiler import compile_plan
 from wayside.emulation.network import LinkFaults
+from wayside.faults.watcher import Watcher
 from wayside.program.links import mismatch_advice
 from wayside.secrets import Secrets
 
@@ -112,6 +115,26 @@ def test_frames_later_than_the_timeout_grant_nothing(line):
     line.network.faults = LinkFaults(delay=(2100, 2100))
     line.wait(2.01)
     assert shows(line, 30) == {"Approach"}
+
+
+def test_bad_links_and_restarts_never_improve_an_aspect_and_mend_by_themselves(line):
+    chance, watcher = random.Random(7), Watcher(line)
+    line.network.faults = LinkFaults((0, 150), 0.15, 0.3, 0.15, 0.1, 0.05)
+    clear = 0
+    for _ in range(80):
+        board = line.location(chance.choice(list(line.plan.locations)))
+        train = line.circuit("C2")
+        mishap = [board.power_off, train.occupy, train.occupy, *[train.vacate] * 5]
+        chance.choice(mishap)()
+        watcher.look()
+        line.wait(chance.choice([0.005, 0.3, 3, 6]))
+        clear += line.signal("1").aspect == "Clear"
+        board.power_on()
+    line.network.faults = LinkFaults()
+    train.vacate()
+    assert watcher.unsafe == [] and clear > 2
+    line.wait(6)
+    assert shows(line, 10) == {"Clear"}
 
 
 def test_both_ends_of_a_two_wire_cable_may_speak_at_once(tmp_path):
