@@ -57,9 +57,8 @@ class EventReader:
         entries: list[_Entry] = []
         start = self._next[ring]
         while self._next[ring] < total:
-            [[first, text]] = self._console.ask("events", ring, self._next[ring])["events"] or [
-                [total, ""]
-            ]
+            reply = self._console.ask("events", ring, self._next[ring])["events"]
+            first, text = reply[0] if reply else (total, "")
             found = [_entry(*words) for words in struct.iter_unpack("<2I", base64.b64decode(text))]
             if not found:  # The board has restarted, which the next poll will show.
                 return [], 0

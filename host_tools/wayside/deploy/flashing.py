@@ -19,7 +19,7 @@ OLDEST_MICROPYTHON = (1, 23)
 TRIES = 3
 RESTART_S = 60
 _PORT_RETURNS_S = 10
-# The numbers that sys.implementation._mpy gives the processors, and the first that each can run.
+# The processors that can run each kind of code, as sys.implementation._mpy numbers them.
 _ARCHITECTURES = {
     "armv6m": range(4, 9),
     "armv7emsp": range(7, 9),
@@ -57,7 +57,7 @@ def _try(device: str, job: Job, progress: Callable[[int, int], None]) -> Flashed
     board = Prompt(device)
     try:
         board.interrupt()
-        check_board(device, job, *board.describe())
+        _check_board(device, job, *board.describe())
         update = prepare(board, job.files)
         if not job.force:
             _check_owner(device, job, board, update)
@@ -66,7 +66,7 @@ def _try(device: str, job: Job, progress: Callable[[int, int], None]) -> Flashed
         board.restart()
 
 
-def check_board(device: str, job: Job, machine: str, version: tuple[int, ...], mpy: int) -> None:
+def _check_board(device: str, job: Job, machine: str, version: tuple[int, ...], mpy: int) -> None:
     kind, found = job.kind, recognise(machine)
     release = ".".join(map(str, version))
     if found is None or found.name != kind.name:
@@ -81,9 +81,8 @@ def check_board(device: str, job: Job, machine: str, version: tuple[int, ...], m
             "micropython.org/download."
         )
     # An .mpy file begins with "M", its version, and its sub-version in the two lowest bits.
-    module = next(content for path, content in job.files.items() if path.endswith(".mpy"))
-    natives = [content[2] & 3 for path, content in job.files.items() if path.endswith(".mpy")]
-    if (mpy & 0xFF, mpy >> 8 & 3) != (module[1], max(natives)):
+    modules = (content for path, content in job.files.items() if path.endswith(".mpy"))
+    if (mpy & 0xFF, mpy >> 8 & 3) != max((module[1], module[2] & 3) for module in modules):
         raise WaysideError(
             f"{device}: MicroPython {release} cannot load what this release of Wayside compiles. "
             "Upgrade Wayside, or install the MicroPython of the same date."

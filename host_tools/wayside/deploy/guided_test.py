@@ -4,7 +4,6 @@ import contextlib
 import json
 import threading
 import time
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from wayside.deploy.live import LiveBoard
@@ -26,7 +25,7 @@ class GuidedTest:
         self._over = threading.Event()
         self._touched: set[str] = set()
         self._wrong: list[str] = []
-        self._trimmed: defaultdict[str, dict[str, int]] = defaultdict(dict)
+        self._trimmed: dict[str, dict[str, int]] = {}
 
     def run(self) -> None:
         print(f"The signals at {self._board.location} stop working, and may show anything.")
@@ -100,7 +99,12 @@ class GuidedTest:
 
     def _trim(self, lead: Lead) -> None:
         print(f"\n{_named(lead)}. Type + or - (or +++), or a pulse. Enter alone keeps it.")
-        part = lead.name.removeprefix(lead.thing + ".").removesuffix("servo")
+        # What is printed replaces the plan's table, so it is whole even if the test ends early.
+        trimmed = self._trimmed.setdefault(lead.thing, {})
+        for each in servos(self._wiring):
+            if each.thing == lead.thing:
+                for position, planned in each.positions.items():
+                    trimmed.setdefault(_key(each, position), planned)
         at = next(iter(lead.positions.values()))
         for position, planned in lead.positions.items():
             pulse, answer = planned, "go"
@@ -108,7 +112,7 @@ class GuidedTest:
                 at = self._move(lead, at, pulse)
                 answer = input(f"{position}: {pulse} microseconds. ").strip()
                 pulse = _adjusted(pulse, answer)
-                self._trimmed[lead.thing][part + position] = pulse
+                trimmed[_key(lead, position)] = pulse
         self._act("rest")
 
     def _move(self, lead: Lead, start: int, end: int) -> int:
@@ -130,6 +134,11 @@ class GuidedTest:
 
 def _named(lead: Lead) -> str:
     return f"{lead.name} ({lead.pin.name})" if lead.pin else lead.name
+
+
+def _key(servo: Lead, position: str) -> str:
+    """A position's name in the plan, such as "second.red"."""
+    return servo.name.removeprefix(servo.thing + ".").removesuffix("servo") + position
 
 
 def _ways_to_light(lead: Lead) -> list[tuple[str, str]]:

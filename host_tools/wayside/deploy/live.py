@@ -106,13 +106,12 @@ class LiveBoard:
         return False
 
     def poll(self) -> Snapshot:
-        while (
-            not (reply := self.console.ask("state"))["state"] or reply["state"][0][0] != self._boot
-        ):
-            boot = self._boot
-            self._recognise()
-            if boot == self._boot:
-                raise WaysideError(f"{self.console.device}: the board will not tell. Flash it.")
+        reply = self.console.ask("state")
+        if not reply["state"] or reply["state"][0][0] != self._boot:
+            self._recognise()  # It has restarted, perhaps with another program.
+            reply = self.console.ask("state")
+        if not reply["state"]:
+            raise WaysideError(f"{self.console.device}: the board tells nothing. Flash it again.")
         return self._snapshot(reply)
 
     def why(self, signal: str, state: Snapshot) -> str:
