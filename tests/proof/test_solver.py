@@ -5,11 +5,12 @@ import subprocess
 from itertools import product
 
 import pytest
-from support import tools
 
+from support import tools
 from wayside.proof.aiger import to_aiger
 from wayside.proof.network import Network, Simulation
-from wayside.proof.reachability import OutOfTimeError, Prover
+from wayside.proof.prover import Prover
+from wayside.proof.reachability import OutOfTimeError
 
 
 def random_network(seed):
@@ -58,34 +59,49 @@ def counter(bits):
     return network, carry
 
 
+def no_guess(states, failed):
+    return None
+
+
+def wild_guess(states, failed):
+    """Any part of the cube, even one that has failed or that holds at power-up."""
+    dice = random.Random(hash(states) + len(failed))
+    return tuple(literal for literal in states if dice.random() < 0.8)
+
+
+@pytest.mark.parametrize("guess", [no_guess, wild_guess])
 @pytest.mark.parametrize("gates_at_a_time", [1, 150])
-def test_it_agrees_with_a_search_of_every_state(gates_at_a_time, monkeypatch):
+def test_it_agrees_with_a_search_of_every_state(gates_at_a_time, guess, monkeypatch):
     monkeypatch.setattr("wayside.proof.window.GATES_AT_A_TIME", gates_at_a_time)
-    monkeypatch.setattr("wayside.proof.reachability.CROWDED", 20 * gates_at_a_time)
+    monkeypatch.setattr("wayside.proof.reachability.MOST_QUESTIONS_A_WINDOW", 20 * gates_at_a_time)
     verdicts = set()
     for seed in range(120):
         network, goals = random_network(seed)
         expected = reachable_goals(network, goals)
-        prover = Prover(network)
+        prover = Prover(network, guess)
         for goal in goals:
             trace = prover.reach(goal, seconds=600)
             assert (trace is not None) == (goal in expected), seed
             verdicts.add(trace is None)
             if trace:
                 simulation = Simulation(network)
-                assert [simulation[goal] for _ in simulation.follow(trace)][-1], seed
+                for choices in trace:
+                    for choice in choices:
+                        simulation[choice] = 1
+                    simulation.step()
+                assert simulation[goal], seed
     assert verdicts == {True, False}
 
 
 def test_a_failure_far_from_power_up_is_found():
     network, goal = counter(6)
-    assert len(Prover(network).reach(goal, seconds=600)) >= 64
+    assert len(Prover(network, no_guess).reach(goal, seconds=600)) >= 64
 
 
 def test_running_out_of_time_is_no_proof():
     network, goal = counter(30)
     with pytest.raises(OutOfTimeError):
-        Prover(network).reach(goal, seconds=0)
+        Prover(network, no_guess).reach(goal, seconds=-1)
 
 
 def test_abc_reads_the_export_and_agrees(tmp_path):

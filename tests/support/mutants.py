@@ -83,7 +83,7 @@ def verdict_on(compiled, mutant, seconds=20):
     more_first = network.all(more, -restricts)
     goals = {UNEXPLAINED: more_first, RESTRICTS_FIRST: more, RESTRICTIVE: less}
     trials = TrialRuns(Surroundings(compiled.plan, original.model).steps(), goals.values())
-    prover = Prover(network, trials.guess)
+    prover = Prover(network, *trials.guessers)
     try:
         for verdict, goal in goals.items():
             if trials.lanes_with[goal] or prover.reach(goal, seconds):

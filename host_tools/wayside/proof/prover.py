@@ -17,12 +17,11 @@ CROWDED = 600
 class Prover:
     """What one proof shows to be unreachable is kept, and shortens the proofs after it."""
 
-    def __init__(self, network: Network, guess: Guesser) -> None:
+    def __init__(self, network: Network, *guessers: Guesser) -> None:
         self.network = network
         self.unreachable: defaultdict[int, list[Cube]] = defaultdict(list)
         """The proved cubes that mention each latch."""
-        self._guess = guess
-        self._failed_guesses: set[Cube] = set()
+        self._failures_of: dict[Guesser, set[Cube]] = {guess: set() for guess in guessers}
         self._window = self._new_window()
 
     def reach(self, goal: Literal, seconds: float) -> Trace | None:
@@ -31,14 +30,15 @@ class Prover:
             return None
         if self._window.size > CROWDED:
             self._window = self._new_window()
-        invariant = Induction(self._window, self._guess, self._failed_guesses).rule_out(goal)
-        if invariant is None:
-            search = Search(self._new_window, time.process_time() + seconds)
-            if trace := search.reach(goal):
-                return trace
-            invariant = search.invariant
-        self._keep(invariant)
-        return None
+        for guess, failed in self._failures_of.items():
+            invariant = Induction(self._window, guess, failed).rule_out(goal)
+            if invariant is not None:
+                self._keep(invariant)
+                return None
+        search = Search(self._new_window, time.process_time() + seconds)
+        trace = search.reach(goal)
+        self._keep(search.invariant)
+        return trace
 
     def reach_soundly(
         self, goal: Literal, fixed: Container[Literal], seconds: float

@@ -43,6 +43,7 @@ class Surroundings:
         self._first_way = self._fresh(1)
         self._with_trains = (EVERY_LANE ^ self._busy) & (EVERY_LANE ^ self._fresh(2))
         self._trains = dict.fromkeys(plan.circuits, 0)
+        self._with_switches = {n.circuit for name in plan.switches for n in plan.graph.nodes[name]}
         self._arriving = self._trains
         self._neighbours = [_circuits_before(plan, way) for way in plan.graph.directions]
         faulty = self._busy & self._fresh(1)
@@ -67,7 +68,8 @@ class Surroundings:
                 reduce(or_, map(self._arriving.__getitem__, way[name]), 0)
                 for way in self._neighbours
             )
-            new = self._lanes(6) & self._with_trains if step > QUIET_STEPS else 0
+            rarity = 7 if name in self._with_switches else 5
+            new = self._lanes(rarity) & self._with_trains if step > QUIET_STEPS else 0
             new |= first & self._first_way | second & ~self._first_way
             arriving[name] = new & ~lanes
             trains[name] = new | self._arriving[name] | lanes & self._lanes(1)

@@ -4,7 +4,7 @@ They prove nothing unreachable. They show what can happen, and suggest what cann
 """
 
 from collections.abc import Iterable, Iterator
-from functools import cache, reduce
+from functools import cache, partial, reduce
 from itertools import combinations
 from operator import and_
 
@@ -13,6 +13,8 @@ from wayside.proof.network import Cube, Literal, Simulation, includes_power_up
 SAMPLED_STEPS = (0, 1, 2, 3, 5, 7, 10, 13, 16, 19, 22, 25, 28, 31)
 CONVINCING = 100
 """How many sightings chance alone should have given, for their absence to settle a guess."""
+SLIGHT = 10
+AS_RARE = 4
 
 
 class TrialRuns:
@@ -31,8 +33,9 @@ class TrialRuns:
                     self._samples.setdefault(latch, []).append(simulation[latch].to_bytes(size))
         self._sightings = cache(self._gather)
         self._count = cache(lambda *cube: self._seen(cube).bit_count())
+        self.guessers = (partial(self.guess, wary=True), self.guess)
 
-    def guess(self, states: Cube, failed: set[Cube]) -> Cube | None:
+    def guess(self, states: Cube, failed: set[Cube], wary: bool = False) -> Cube | None:
         """The part of a cube whose absence from every run is least likely to be luck."""
         if self._seen(states):
             return None
@@ -41,11 +44,18 @@ class TrialRuns:
             for cube in group:
                 if cube not in failed and not includes_power_up(cube):
                     odds = self._expected(cube)
-                    if odds > best_odds:
+                    if odds > best_odds and not (wary and odds < SLIGHT and self._is_rash(cube)):
                         best, best_odds = cube, odds
             if best_odds > CONVINCING or (best and len(best) == 1):
                 break
         return best
+
+    def _is_rash(self, cube: Cube) -> bool:
+        """Of something that is rare, guess only that it comes with something about as rare."""
+        return len(cube) > 1 and not any(
+            literal < 0 and self._count(-literal) <= AS_RARE * (self._count(*rest) + SLIGHT)
+            for literal, rest in _each_and_the_rest(cube)
+        )
 
     def _unseen_parts(self, states: Cube) -> Iterator[list[Cube]]:
         """Shortest first, since the longer are the costlier to find."""
@@ -72,13 +82,9 @@ class TrialRuns:
 
     def _expected(self, cube: Cube) -> float:
         """How often it would have been seen, if any one latch were independent of the rest."""
-        return (
-            min(
-                (self._count(*cube[:place], *cube[place + 1 :]) + 1) * (self._count(literal) + 1)
-                for place, literal in enumerate(cube)
-            )
-            / self._every_sample.bit_length()
-        )
+        parts = _each_and_the_rest(cube)
+        fewest = min((self._count(*rest) + 1) * (self._count(one) + 1) for one, rest in parts)
+        return fewest / self._every_sample.bit_length()
 
     def _seen(self, cube: Iterable[Literal]) -> int:
         return reduce(and_, map(self._sightings, cube), self._every_sample)
@@ -86,3 +92,8 @@ class TrialRuns:
     def _gather(self, literal: Literal) -> int:
         sightings = int.from_bytes(b"".join(self._samples[abs(literal)]))
         return sightings if literal > 0 else sightings ^ self._every_sample
+
+
+def _each_and_the_rest(cube: Cube) -> Iterator[tuple[Literal, Cube]]:
+    for place, literal in enumerate(cube):
+        yield literal, cube[:place] + cube[place + 1 :]

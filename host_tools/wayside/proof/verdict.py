@@ -102,11 +102,12 @@ class Proof:
             message = f"unsafe: {requirement.failure}. Do not flash it; please report this plan."
             problem = _problem(self.plan, requirement.thing, message)
             raise ProofError(problem, example.story(), example.test(self.plan))
-        self._check_steadiness()
         warnings = []
-        for done, ability in enumerate(self.abilities, start=len(self.requirements) + 2):
+        for done, ability in enumerate(self.abilities, start=len(self.requirements) + 1):
             warnings += self._check(ability)
             advance(done, total)
+        self._check_steadiness()
+        advance(total, total)
         seconds = time.monotonic() - self._started
         shown = len(self.abilities) - len(warnings)
         return Report(len(self.requirements), shown, len(self.programs), seconds, tuple(warnings))
@@ -131,7 +132,7 @@ class Proof:
 
     @cached_property
     def _prover(self) -> Prover:
-        return Prover(self.model.network, self._trials.guess)
+        return Prover(self.model.network, *self._trials.guessers)
 
     def _reach(self, goal: Literal, thing: str, question: str) -> Trace | None:
         try:

@@ -31,13 +31,13 @@ def _of_signals(survey: Survey) -> Iterator[Requirement]:
         site = survey.sites[signal.at]
         yield from lamps.requirements(site, signal)
         yield from block.requirements(site, signal)
+        for path in survey.territory.paths[name] if signal.governs_block else ():
+            yield from conflicts.requirements(site, path)
+            yield from hand_switches.of_spring_exit(site, path)
         if signal.kind == "home":
             yield from requests.of_home_signal(site, signal, conflicts)
         elif signal.kind == "order":
             yield from requests.of_order_signal(site, signal)
-        for path in survey.territory.paths[name] if signal.governs_block else ():
-            yield from conflicts.requirements(site, path)
-            yield from hand_switches.of_spring_exit(site, path)
     yield from single_track.requirements(survey)
 
 

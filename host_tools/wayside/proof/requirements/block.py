@@ -1,6 +1,7 @@
 """What every signal owes to its block and to the next signal (49 CFR 236.205)."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from wayside.plan.elements import MssPort, Signal
 from wayside.proof.network import FALSE, TRUE, Literal
@@ -36,7 +37,7 @@ def requirements(site: Site, signal: Signal) -> Iterator[Requirement]:
         fouled = on_a_path_without(lambda path: _diamonds_clear(site, path))
         yield never("proceeds over a diamond that is occupied, or set against it", fouled)
     for aspect in lamps.better_aspects(site, signal):
-        too_good = on_a_path_without(lambda path, a=aspect: _allows(site, path, a))  # type: ignore[misc]
+        too_good = on_a_path_without(partial(_allows, site, aspect))
         failure = f"shows {aspect.name}, which its route or the next signal does not allow"
         yield never(failure, lamps.shows(site, signal, aspect.name), too_good)
 
@@ -54,7 +55,7 @@ def _diamonds_clear(site: Site, path: Path) -> Literal:
     return site.all(track.all_clear(site, circuits_in(crossed)), *targets)
 
 
-def _allows(site: Site, path: Path, aspect: Aspect) -> Literal:
+def _allows(site: Site, aspect: Aspect, path: Path) -> Literal:
     """Whether the promises that an aspect makes are kept."""
     if path.signal.kind == "switch":
         return TRUE

@@ -111,6 +111,7 @@ def of_target(site: Site, diamond: Diamond) -> Iterator[Requirement]:
         unapproached = track.all_vacant(site, site.territory.neighbourhood(rival))
         changes = f"turns {_target(side)}"
         yield never(f"{changes} while a train may be on the diamond", site.rises(position), -vacant)
+        yield never(f"{changes} with no pause between", site.rises(position), -neither)
         too_soon = site.rises(position), -waited, -unapproached
         yield never(f"{changes} in the face of a train on the other track", *too_soon)
         mine, theirs = (f"call_{_target(each)}" for each in (side, rival))

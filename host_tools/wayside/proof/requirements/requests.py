@@ -109,7 +109,10 @@ def _train_asks(site: Site, signal: Signal) -> Literal:
     approach = (
         territory.block_in_rear(signal) if territory.into[territory.node(signal.name)] else rear
     )
-    train = track.any_train(site, approach)
+    shunted = site.any(*(track.shunted(site, site.plan.circuits[name]) for name in approach))
+    lasted = site.held_for(shunted, track.LONGEST_SPIKE, signal.name)
+    gone = track.all_vacant(site, approach) if track.is_local(site, approach) else FALSE
+    train = site.all(track.any_train(site, approach), site.since(lasted, site.any(lasted, -gone)))
     if not track.is_local(site, [*approach, *first]):
         return train
     came_out = site.all(

@@ -90,9 +90,21 @@ def _may_be_approached(site: Site, signal: Signal) -> Literal:
         line_clear.append(site.all(secure, track.all_clear(site, circuits), beyond))
         train_in_block.append(site.all(secure, track.any_train(site, circuits)))
     clear = site.any(*line_clear)
-    passes = site.all(
-        site.was(clear),
-        site.was(track.any_train(site, site.territory.circuit_in_rear(signal))),
-        track.any_train(site, paths[0].circuits[:1]),
-    )
+    came_up = [_came_up(site, signal, rear) for rear in site.territory.circuit_in_rear(signal)]
+    beyond_signal = track.any_train(site, paths[0].circuits[:1])
+    passes = site.all(site.was(clear), site.any(*came_up), beyond_signal)
     return site.any(clear, site.since(passes, site.any(*train_in_block)))
+
+
+def _came_up(site: Site, signal: Signal, rear: str) -> Literal:
+    """A real train is in rear, and no board is indicating that it is going the other way."""
+    conditions = [
+        site.was(track.any_train(site, [rear])),
+        track.more_than_a_spike(site, site.plan.circuits[rear]),
+    ]
+    for path in site.territory.over[site.territory.node(rear)]:
+        there = site.survey.sites[path.at]
+        receding = there.board.indications.get((path.signal.name, "traffic"))
+        if receding and path.direction != signal.facing and path.signal.kind == "automatic":
+            conditions.append(site.was(site.hears(there, -receding)))
+    return site.all(*conditions)

@@ -10,6 +10,7 @@ from wayside.proof.requirements.site import Site, fact
 LONGEST_LOSS_OF_SHUNT = 5_000
 DETECTOR_WARM_UP = 500
 CONTACT_SETTLING = 1_000
+LONGEST_SPIKE = 500
 
 
 def all_clear(site: Site, circuits: Iterable[str]) -> Literal:
@@ -38,6 +39,18 @@ def left(site: Site, circuit: str) -> Literal:
 def is_local(site: Site, circuits: Iterable[str]) -> bool:
     """A board can be blamed for missing an event only if no link could have lost it."""
     return all(site.plan.circuits[name].at == site.board.location for name in circuits)
+
+
+@fact
+def shunted(site: Site, circuit: Circuit) -> Literal:
+    return _reads(site, circuit, "occupied")
+
+
+@fact
+def more_than_a_spike(site: Site, circuit: Circuit) -> Literal:
+    now = shunted(site, circuit)
+    lasted = site.held_for(now, LONGEST_SPIKE, circuit.name)
+    return site.any(now, site.since(lasted, _train(site, circuit)))
 
 
 @fact

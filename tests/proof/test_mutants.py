@@ -1,0 +1,56 @@
+"""The proof can fail: it catches damaged programs, and shows each in the harness."""
+
+import random
+import re
+from functools import partial
+
+import pytest
+
+from support.mutants import CAUGHT, UNEXPLAINED, mutant, mutants_of, verdict_on
+from wayside import Railroad
+from wayside.proof import Proof, ProofError
+
+DAMAGE = [
+    ("spur", "1.permitted: drop A.clear in term 0", "signal 1 proceeds into a block"),
+    ("spur", "A.clear: halve", "signal 1 proceeds into a block"),
+    ("spur", "quarry.release time: halve", "quarry is unlocked before its time"),
+    ("spur", "coal.wait over: halve", "wait lamp of switch coal"),
+    ("spur", "3.requires: drop hold.on open at main in term 0", "without fence and not hold"),
+    ("two_way", "10.permitted: drop 20.may be approached in term 0", "towards an opposing train"),
+    ("junction", "2.time lock: halve", "against a route of signal 2|locked route of signal 2"),
+    ("junction", "1.free: drop OS.vacant in term 0", "while a train may be on it"),
+    ("crossings", "high-street.gate delay: halve", "within 3 s of the lights"),
+]
+
+
+@pytest.mark.parametrize(("name", "change", "failure"), DAMAGE, ids=[each[1] for each in DAMAGE])
+def test_damage_is_told_as_a_story_and_as_a_test_that_fails(compiled, name, change, failure):
+    railroad = compiled(name)
+    images = mutant(railroad, change).images(railroad)
+    with pytest.raises(ProofError, match=rf"{name}.toml:\d+: unsafe: .*({failure})") as caught:
+        Proof(railroad, images).run()
+    assert "0.00 s  the boards start" in str(caught.value)
+
+    test = {}
+    exec(caught.value.test, test)
+    test["test_counterexample"]()
+    test["Railroad"] = partial(Railroad, images=images)
+    with pytest.raises(AssertionError, match=failure):
+        test["test_counterexample"]()
+
+
+def test_signals_that_do_not_wait_for_their_claims_to_be_seen_are_caught(compiled):
+    railroad, images = compiled("junction"), {}
+    for each in mutants_of(railroad):
+        if re.search(r": drop [26]\.set seen by", each.change):
+            images |= each.images(railroad)
+    requirement, _ = Proof(railroad, images).first_failure()
+    assert "has given to a train" in requirement.failure
+
+
+@pytest.mark.parametrize("name", ["spur", "two_way", "crossings"])
+def test_each_survivor_of_a_sample_is_shown_to_permit_nothing_new(compiled, name):
+    sample = random.Random(0).sample(mutants_of(compiled(name)), 10)
+    verdicts = {each.change: verdict_on(compiled(name), each) for each in sample}
+    assert CAUGHT in verdicts.values()
+    assert [change for change, verdict in verdicts.items() if verdict == UNEXPLAINED] == []

@@ -1,0 +1,152 @@
+"""`wayside prove`, as a user meets it."""
+
+import inspect
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from support import tools
+from support.command import wayside
+from support.mutants import mutant
+from support.random_plans import long_line, plan_text, random_plan
+from wayside import resources
+from wayside.compiler import compile_plan
+from wayside.proof import Proof, ProofError, prove
+from wayside.proof.window import Window
+
+EXAMPLES = sorted(resources.EXAMPLES.glob("*.toml"))
+
+
+def saved(folder, text):
+    (folder / "plan.toml").write_text(text, encoding="utf-8")
+    return folder / "plan.toml"
+
+
+def one_way(folder, *layout):
+    tracks = {"main": {"traffic": "east", "layout": layout}}
+    return saved(folder, plan_text(tracks, rulebook="ann-arbor-1960"))
+
+
+def never_clears(folder):
+    return one_way(folder, {"signal": "1", "requires": "A.occupied"}, {"circuit": "A"})
+
+
+def run_test_in(path):
+    namespace = {}
+    exec(path.read_text(encoding="utf-8"), namespace)
+    namespace["test_counterexample"]()
+
+
+def abc_says(path):
+    command = [tools.abc(), "-c", f"read {path.name}; pdr"]
+    return subprocess.run(command, cwd=path.parent, capture_output=True, text=True).stdout
+
+
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
+def test_each_example_is_safe_and_shows_every_aspect(example):
+    assert prove(compile_plan(example)).warnings == ()
+
+
+@pytest.mark.parametrize("seed", [1, 3, 5, 6, 8, 13, 18, 20, 21, 26])
+def test_a_random_track_graph_compiles_and_is_proved(seed, tmp_path):
+    compiled = compile_plan(saved(tmp_path, random_plan(seed)))
+    assert prove(compiled).requirements > len(compiled.plan.signals)
+
+
+@pytest.mark.parametrize("name", ["spur", "two_way", "junction", "crossings", "diamond"])
+def test_abc_confirms_the_export(name, plans, tmp_path):
+    result = wayside("prove", plans / f"{name}.toml", "--aiger", tmp_path / "model.aig")
+    assert (result.status, result.err) == (0, "")
+    assert result.out.startswith("Proved safe")
+    assert "Property proved" in abc_says(tmp_path / "model.aig")
+
+
+def test_abc_finds_fault_with_the_export_of_a_damaged_program(compiled, tmp_path):
+    images = mutant(compiled("spur"), "quarry.release time: halve").images(compiled("spur"))
+    (tmp_path / "model.aig").write_bytes(Proof(compiled("spur"), images).aiger())
+    assert "was asserted" in abc_says(tmp_path / "model.aig")
+
+
+def test_more_frames_on_their_way_change_nothing(compiled):
+    assert Proof(compiled("junction"), frames_on_the_way=3).first_failure() is None
+
+
+def test_progress_runs_from_nothing_to_the_total(compiled):
+    steps = []
+    prove(compiled("spur"), lambda done, total: steps.append((done, total)))
+    assert steps == sorted(steps)
+    assert (steps[0][0], steps[-1][0]) == (0, steps[-1][1])
+
+
+def test_a_longer_line_gives_the_solver_no_larger_question(tmp_path, monkeypatch):
+    sizes, ask = [], Window.ask
+    monkeypatch.setattr(Window, "ask", lambda w, *more: sizes.append(w.size) or ask(w, *more))
+    proof = Proof(compile_plan(saved(tmp_path, long_line(100))))
+    assert proof.first_failure() is None
+    assert max(sizes) < proof.model.network.size / 4
+
+
+def test_a_signal_that_can_never_clear_is_reported_with_a_failing_test(tmp_path):
+    plan = never_clears(tmp_path)
+    result = wayside("prove", plan)
+    assert result.status == 1
+    assert result.err.startswith(f"{plan}:6: signal 1 can never clear")
+    with pytest.raises(AssertionError):
+        run_test_in(tmp_path / "test_plan_counterexample.py")
+
+
+def test_signals_that_wait_for_each_other_across_a_link_are_reported(tmp_path):
+    first = {"signal": "1", "requires": "3.proceed", "at": "here"}
+    second = {"signal": "3", "requires": "1.proceed", "at": "there"}
+    plan = one_way(tmp_path, first, {"circuit": "A"}, second, {"circuit": "B"})
+    assert "signal 1 can never clear" in wayside("prove", plan).err
+
+
+def test_a_lock_that_can_never_release_is_reported(tmp_path):
+    switch = {"switch": "x", "lock": "timed", "requires": "1.proceed"}
+    result = wayside("prove", one_way(tmp_path, {"signal": "1"}, {"circuit": "A"}, switch))
+    assert "the lock on switch x can never release" in result.err
+    with pytest.raises(AssertionError):
+        run_test_in(tmp_path / "test_plan_counterexample.py")
+
+
+def test_signals_that_chase_each_other_for_ever_are_reported(tmp_path):
+    first = {"signal": "1", "requires": "3.stop", "at": "here"}
+    second = {"signal": "3", "requires": "1.proceed", "at": "there"}
+    result = wayside("prove", one_way(tmp_path, first, {"circuit": "A"}, second, {"circuit": "B"}))
+    assert result.status == 1
+    assert re.search(r"plan.toml:\d+: .* may keep changing", result.err)
+    with pytest.raises(AssertionError):
+        run_test_in(tmp_path / "test_plan_counterexample.py")
+
+
+def test_one_aspect_that_a_condition_rules_out_is_only_a_warning(tmp_path):
+    first = {"signal": "1", "requires": "B.occupied"}
+    plan = one_way(tmp_path, first, {"circuit": "A"}, {"signal": "3"}, {"circuit": "B"})
+    result = wayside("prove", plan)
+    assert result.status == 0
+    assert result.err == f"{plan}:6: warning: signal 1 can never show Clear\n"
+
+
+def test_a_proof_that_runs_out_of_time_fails(compiled, monkeypatch):
+    monkeypatch.setattr("wayside.proof.trial_runs.TrialRuns.guess", lambda *_, **__: None)
+    with pytest.raises(ProofError, match=r"junction.toml:\d+: not proved"):
+        Proof(compiled("junction"), time_limit=-1).run()
+
+
+def test_a_file_of_the_users_own_is_never_overwritten(tmp_path):
+    plan, own = never_clears(tmp_path), tmp_path / "test_plan_counterexample.py"
+    own.write_text("mine", encoding="utf-8")
+    assert "No test was written" in wayside("prove", plan).err
+    assert "not an AIGER file" in wayside("prove", plan, "--aiger", own).err
+    assert own.read_text(encoding="utf-8") == "mine"
+
+
+def test_the_requirements_share_no_code_with_the_signalling():
+    for path in Path(inspect.getfile(prove)).parent.rglob("*.py"):
+        imports = re.findall(r"^\s*(?:from|import) (\S+)", path.read_text("utf-8"), re.MULTILINE)
+        assert not [
+            name for name in imports if re.match(r"wayside\.(signalling|plan\.routes)", name)
+        ]
