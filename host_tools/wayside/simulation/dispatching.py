@@ -138,7 +138,14 @@ class Dispatcher:
             joins = next((segment for segment in path if segment in theirs), None)
             if other.heading != train.heading or joins is not other.rails[0]:
                 return False
+            if any(map(self._unlocking_drops_the_stretch, reach)):
+                return False
         return True
+
+    def _unlocking_drops_the_stretch(self, segment: Segment) -> bool:
+        """On two-way track, a padlock taken off can put a signal to Stop in a follower's face."""
+        two_way = self._scene.plan.tracks[segment.track].traffic == "both"
+        return bool(two_way and segment.leg_of and segment.leg_of.lock)
 
     def _all_can_finish(self, newcomer: Train) -> bool:
         trains = [*self._scene.others(newcomer), newcomer]

@@ -29,12 +29,14 @@ class Operator:
             for train in self._scene.trains
             if train.held_by and train.orders and any(r.length for r in train.orders.authority)
         }
+        wanted = set()
         for train in self._scene.trains:
             if train.orders:
                 for signal, route in self._stretches(train):
                     self._serve(train, signal, route)
+                    wanted.add(signal.name if signal else "")
                 self._flag_past_a_failed_signal(train)
-        self._cancel_routes_left_locked()
+        self._cancel_routes_left_locked(wanted)
         self._put_back_order_signals()
         self._told = {told for told in self._told if told[0] in self._scene.trains}
 
@@ -131,7 +133,7 @@ class Operator:
         if "cancel" in self._railroad.controls(name):
             self._railroad.control(name, "cancel")
 
-    def _cancel_routes_left_locked(self) -> None:
+    def _cancel_routes_left_locked(self, wanted: set[str]) -> None:
         """A route stays locked if its train was not seen to go right through. Run the time."""
         railroad = self._railroad
         waiting = bool(self._held_since)
@@ -141,7 +143,7 @@ class Operator:
             if route.sections
             and "cancel" in railroad.controls(route.signal.name)
             and railroad.indication(route.name, "locked")
-            and not railroad.indication(route.signal.name, "requested")
+            and not (route.signal.name in wanted and railroad.indication(route.name, "set"))
             and not railroad.indication(route.signal.name, "time_locked")
             and not any(railroad.circuit(circuit).occupied for circuit in route.sections)
         }
