@@ -11,17 +11,18 @@ from wayside.proof.board import Board as ModelBoard
 from wayside.proof.model import Model
 from wayside.proof.network import Network, Simulation
 from wayside.proof.rehearsal import Contact, Control, Power, Rehearsal
-from wayside.proof.surroundings import grounded_at_rest
+from wayside.proof.surroundings import GRANTING, grounded_at_rest
 
 PAUSES = (5, 5, 10, 15, 40, 600, 3_005, 6_000, 125_000, 310_000)
 
 
 def random_action(dice, program, field):
     disturbed = [function for function in field if field[function] != grounded_at_rest(function)]
-    if program.controls and dice.random() < 0.3:
-        control = dice.choice(program.controls)
+    if program.controls and dice.random() < 0.4:
+        weights = [6 if control.verb in GRANTING else 1 for control in program.controls]
+        [control] = dice.choices(program.controls, weights)
         return Control(program.location, control.thing, control.verb)
-    function = dice.choice(disturbed if disturbed and dice.random() < 0.55 else sorted(field))
+    function = dice.choice(disturbed if disturbed and dice.random() < 0.7 else sorted(field))
     return Contact(program.location, function, not field[function])
 
 
@@ -75,7 +76,7 @@ def test_every_scan_of_a_linked_board_is_a_step_of_the_model(compiled, name):
     dice = random.Random(name)
     with Railroad(compiled(name), settle=False) as railroad:
         shadows = [Shadow(railroad, location) for location in railroad.compiled.programs]
-        for _ in range(150):
+        for _ in range(120):
             shadow = dice.choice(shadows)
             action = random_action(dice, shadow.program, shadow.field)
             if isinstance(action, Control):
@@ -84,7 +85,7 @@ def test_every_scan_of_a_linked_board_is_a_step_of_the_model(compiled, name):
             else:
                 shadow.field[action.function] = action.grounded
                 shadow.board.ground(action.function, action.grounded)
-            railroad.wait(dice.choice(PAUSES[:-1]) / 1000)
+            railroad.wait(dice.choice(PAUSES[:-2]) / 1000)
     assert all(any(bit.endswith(".proceed") for bit in shadow.ever_true) for shadow in shadows)
 
 

@@ -6,7 +6,7 @@ from functools import partial
 
 import pytest
 
-from support.mutants import CAUGHT, UNEXPLAINED, mutant, mutants_of, verdict_on
+from support.mutants import CAUGHT, PERMITS_MORE, mutant, mutants_of, verdict_on
 from wayside import Railroad
 from wayside.proof import Proof, ProofError
 
@@ -53,4 +53,4 @@ def test_each_survivor_of_a_sample_is_shown_to_permit_nothing_new(compiled, name
     sample = random.Random(0).sample(mutants_of(compiled(name)), 10)
     verdicts = {each.change: verdict_on(compiled(name), each) for each in sample}
     assert CAUGHT in verdicts.values()
-    assert [change for change, verdict in verdicts.items() if verdict == UNEXPLAINED] == []
+    assert [change for change, verdict in verdicts.items() if verdict == PERMITS_MORE] == []

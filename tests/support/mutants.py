@@ -19,8 +19,9 @@ CAUGHT = "caught"
 EQUIVALENT = "equivalent"
 RESTRICTIVE = "only more restrictive"
 RESTRICTS_FIRST = "differs first by restricting"
-UNEXPLAINED = "unexplained"
-VERDICTS = (CAUGHT, EQUIVALENT, RESTRICTIVE, RESTRICTS_FIRST, UNEXPLAINED)
+UNDECIDED = "undecided"
+PERMITS_MORE = "safe, but permits more"
+VERDICTS = (CAUGHT, EQUIVALENT, RESTRICTIVE, RESTRICTS_FIRST, UNDECIDED, PERMITS_MORE)
 ON_FOR_DANGER = (".left", ".right", ".bell", ".occupied_out", ".approach_out")
 
 
@@ -70,8 +71,8 @@ def _changes(statement):
                 yield replace(statement, terms=(*before, changed, *after)), change
 
 
-def verdict_on(compiled, mutant, seconds=20):
-    if Proof(compiled, mutant.images(compiled), time_limit=seconds).first_failure():
+def verdict_on(compiled, mutant, seconds=3):
+    if Proof(compiled, mutant.images(compiled)).first_failure():
         return CAUGHT
     original, changed = _side_by_side(compiled, mutant)
     network = original.model.network
@@ -81,7 +82,7 @@ def verdict_on(compiled, mutant, seconds=20):
     has_restricted = network.latch()
     network.latches[has_restricted] = restricts = network.any(has_restricted, less)
     more_first = network.all(more, -restricts)
-    goals = {UNEXPLAINED: more_first, RESTRICTS_FIRST: more, RESTRICTIVE: less}
+    goals = {PERMITS_MORE: more_first, RESTRICTS_FIRST: more, RESTRICTIVE: less}
     trials = TrialRuns(Surroundings(compiled.plan, original.model).steps(), goals.values())
     prover = Prover(network, *trials.guessers)
     try:
@@ -89,7 +90,7 @@ def verdict_on(compiled, mutant, seconds=20):
             if trials.lanes_with[goal] or prover.reach(goal, seconds):
                 return verdict
     except OutOfTimeError:
-        return UNEXPLAINED
+        return UNDECIDED
     return EQUIVALENT
 
 

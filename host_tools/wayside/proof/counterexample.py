@@ -78,11 +78,14 @@ class Counterexample:
 
 
 def as_test(plan: Plan, lines: Sequence[str], settled: bool) -> str:
-    body = "".join(f"        {line}\n" for line in lines)
-    return (
-        f"{TEST_HEADING}\n\nfrom wayside import Railroad\n\nPLAN = {str(plan.path.resolve())!r}\n\n\n"
-        f"def test_counterexample():\n    with Railroad(PLAN, settle={settled}) as railroad:\n{body}"
-    )
+    opening = [
+        f"{TEST_HEADING}\n",
+        "from wayside import Railroad\n",
+        f"PLAN = {str(plan.path.resolve())!r}\n\n",
+        "def test_counterexample():",
+        f"    with Railroad(PLAN, settle={settled}) as railroad:",
+    ]
+    return "\n".join([*opening, *(f"        {line}" for line in lines), ""])
 
 
 def _timed(milliseconds: int, words: str) -> str:

@@ -88,7 +88,7 @@ class _Clockwork:
             self.controls.clear()
 
     def time_left(self, timer: str) -> int:
-        """To the first scan in which the count is over the timer's length. 0 if it is not running."""
+        """Until the first scan in which its count is over its length. 0 unless it is running."""
         length = self._board.timers[timer].timer.milliseconds // SCAN_MS * SCAN_MS + SCAN_MS
         return max(0, length - self.counts.get(timer, length))
 

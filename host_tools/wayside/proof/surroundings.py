@@ -1,6 +1,6 @@
 """Random trains, crews, operators and faults, for trial runs of the model.
 
-In each lane only some things are busy, so that the rest stay still long enough for signals to clear.
+In each lane only some things are busy, so that signals have time to clear.
 """
 
 import random

@@ -46,7 +46,7 @@ class TrialRuns:
                     odds = self._expected(cube)
                     if odds > best_odds and not (wary and odds < SLIGHT and self._is_rash(cube)):
                         best, best_odds = cube, odds
-            if best_odds > CONVINCING or (best and len(best) == 1):
+            if best and (best_odds > CONVINCING or not self._is_rash(best)):
                 break
         return best
 
@@ -63,10 +63,16 @@ class TrialRuns:
         yield [(literal,) for literal in states if not seen[literal]]
         pairs = {(a, b): seen[a] & seen[b] for a, b in combinations(states, 2)}
         yield [pair for pair, both in pairs.items() if not both]
+        # A third latch can hide a pair only if it is amiss at least as often as the pair is seen.
+        often = {pair: both.bit_count() for pair, both in pairs.items()}
+        amiss = {literal: self._count(-literal) for literal in states}
         yield [
             (a, b, c)
             for a, b, c in combinations(states, 3)
-            if max(a, b, c) > 0 and pairs[a, b] and not pairs[a, b] & seen[c]
+            if 0 < often[a, b] <= amiss[c]
+            and 0 < often[a, c] <= amiss[b]
+            and 0 < often[b, c] <= amiss[a]
+            and not pairs[a, b] & seen[c]
         ]
         yield [self._grown_from(literal, states) for literal in states if literal > 0]
 

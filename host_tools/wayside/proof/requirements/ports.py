@@ -71,7 +71,9 @@ def _as_far_as_a_signal(site: Site, port: MssPort) -> tuple[list[Node], Signal |
     for each in straight_on(node, inward):
         signal = each.element
         if isinstance(signal, Signal) and signal.governs_block:
-            if signal.facing == inward or not trains_enter:
-                return share, signal if signal.facing == inward else None
+            if signal.facing == inward:
+                return share, signal
+            if not trains_enter:
+                break
         share.append(each)
     return share, None

@@ -103,7 +103,7 @@ def _taken(site: Site, signal: Signal) -> Literal:
 
 
 def _train_asks(site: Site, signal: Signal) -> Literal:
-    """At an automatic interlocking: a train is on the approach, and did not come out of the plant."""
+    """At an automatic interlocking: a train is on the approach, and is not leaving the plant."""
     territory = site.territory
     rear, first = territory.circuit_in_rear(signal), territory.paths[signal.name][0].circuits[:1]
     approach = (
