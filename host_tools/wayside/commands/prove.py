@@ -49,7 +49,7 @@ def prove(
             write_atomically(aiger, proof.aiger())
     warn(report.warnings)
     print(report.summary)
-    print(f"It works: {report.abilities} aspects and releases can be had, and its outputs settle.")
+    print(f"Shown to work: {report.abilities} aspects, releases and moves.")
 
 
 def _save(test: str, path: Path) -> str:

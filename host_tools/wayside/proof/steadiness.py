@@ -6,21 +6,19 @@ more at most. It then counts as settled too, until none is left.
 """
 
 from collections.abc import Iterator, Mapping
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from wayside.proof.model import Model
-from wayside.proof.network import FALSE, TRUE, Literal, Network
+from wayside.proof.network import FALSE, TRUE, Literal, Network, Simulation
 from wayside.proof.window import Window
 
 SCANS_LOOKED_BACK = (2, 4, 8)
+SCANS_OF_TRAFFIC, SCANS_OF_PATIENCE = 24, 300
 
 
 def restless_bits(model: Model) -> list[str]:
     """The bits of a loop that may never settle, with no control worked and no timer running out."""
-    still = dict.fromkeys(model.soundness(), TRUE)
-    for board in model.boards.values():
-        still |= dict.fromkeys(board.controls.values(), FALSE)
-        still |= {timer.due: FALSE for timer in board.timers.values()}
+    still = _stillness(model)
     steady, source = Network(), model.network
     free = {choice: still.get(choice) or steady.choice() for choice in source.choices}
     latches = {latch: steady.latch() for latch in source.latches}
@@ -31,6 +29,8 @@ def restless_bits(model: Model) -> list[str]:
     reads = {latch: [node for node in cone if node in cones] for latch, cone in cones.items()}
     for loop in _loops(reads):
         read = set(loop).union(*map(reads.__getitem__, loop))
+        # Twice over, to reach the far end of a link that brings a button's two states.
+        read.update(*[reads[latch] for latch in read])
         for scans in SCANS_LOOKED_BACK:
             if not (loop := _restless(steady, loop, read, scans)):
                 break
@@ -39,6 +39,22 @@ def restless_bits(model: Model) -> list[str]:
             bits = (bit for board in model.boards.values() for bit in board.bits.items())
             return [name for name, value in bits if copied[value] in looped] or ["its logic"]
     return []
+
+
+def is_seen_restless(model: Model, trial_runs: Iterator[Simulation]) -> bool:
+    """Whether some run really does go on changing, once its surroundings have stopped."""
+    *_, simulation = islice(trial_runs, SCANS_OF_TRAFFIC)
+    for choice, value in _stillness(model).items():
+        simulation[choice * value] = simulation.every_lane
+    return all(simulation.step() for _ in range(SCANS_OF_PATIENCE))
+
+
+def _stillness(model: Model) -> dict[Literal, Literal]:
+    still = dict.fromkeys(model.soundness(), TRUE)
+    for board in model.boards.values():
+        still |= dict.fromkeys(board.controls.values(), FALSE)
+        still |= {timer.due: FALSE for timer in board.timers.values()}
+    return still
 
 
 def _copy(

@@ -21,7 +21,7 @@ from wayside.proof.prover import Prover
 from wayside.proof.reachability import OutOfTimeError
 from wayside.proof.requirements import requirements_of
 from wayside.proof.requirements.site import Requirement, Survey
-from wayside.proof.steadiness import restless_bits
+from wayside.proof.steadiness import is_seen_restless, restless_bits
 from wayside.proof.surroundings import Surroundings
 from wayside.proof.trial_runs import TrialRuns
 
@@ -106,10 +106,10 @@ class Proof:
         for done, ability in enumerate(self.abilities, start=len(self.requirements) + 1):
             warnings += self._check(ability)
             advance(done, total)
-        self._check_steadiness()
+        shown = len(self.abilities) - len(warnings)
+        warnings += self._check_steadiness()
         advance(total, total)
         seconds = time.monotonic() - self._started
-        shown = len(self.abilities) - len(warnings)
         return Report(len(self.requirements), shown, len(self.programs), seconds, tuple(warnings))
 
     def first_failure(
@@ -169,23 +169,25 @@ class Proof:
             raise ProofError(problem, test=as_test(self.plan, ability.test, settled=True))
         return [problem]
 
-    def _check_steadiness(self) -> None:
-        if bits := restless_bits(Model(self.programs)):
-            names = self.plan.graph.nodes
-            things = [name for name in names if any(bit.startswith(f"{name}.") for bit in bits)]
-            message = (
-                f"{', '.join(things or bits)} may keep changing while nothing else does; "
-                "take one out of another's `requires`"
-            )
-            test = [
-                "seen = set()",
-                "for _ in range(400):",
-                "    railroad.wait(0.005)",
-                "    seen.add(tuple(railroad.aspects().values()))",
-                "assert len(seen) == 1",
-            ]
-            problem = _problem(self.plan, things[0] if things else "", message)
-            raise ProofError(problem, test=as_test(self.plan, test, settled=True))
+    def _check_steadiness(self) -> list[Problem]:
+        model = Model(self.programs)
+        bits = restless_bits(model)
+        if not bits:
+            return []
+        things = [n for n in self.plan.graph.nodes if any(bit.startswith(f"{n}.") for bit in bits)]
+        first, names = (things or [""])[0], ", ".join(things or bits)
+        if not is_seen_restless(model, Surroundings(self.plan, model).steps()):
+            return [_problem(self.plan, first, f"the logic of {names} was not shown to settle")]
+        message = f"{names} may keep changing while nothing else does; take out a `requires`"
+        test = [
+            "seen = set()",
+            "for _ in range(400):",
+            "    railroad.wait(0.005)",
+            "    seen.add(tuple(railroad.aspects().values()))",
+            "assert len(seen) == 1",
+        ]
+        problem = _problem(self.plan, first, message)
+        raise ProofError(problem, test=as_test(self.plan, test, settled=True))
 
 
 def prove(compiled: Compiled, progress: Progress | None = None) -> Report:
