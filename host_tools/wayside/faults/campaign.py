@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
+from math import inf
 from random import Random
 
 from wayside.compiler import Compiled, compile_plan
@@ -78,7 +79,7 @@ class Campaign:
         self._mishaps = Mishaps(railroad, self._watcher, random)
         self._workings = Workings(railroad, random)
         self.tally = Tally(unseen=self._mishaps.unseen)
-        self._story: list[str] = []
+        self._story: list[tuple[int, str]] = []
         programs = railroad.compiled.programs.values()
         timers = (each for program in programs for each in program.statements)
         self._longest_wait = max(
@@ -112,7 +113,7 @@ class Campaign:
             fault.close()
         self._recover()
         for time, text in self._watcher.unsafe[:1]:
-            self._fail("unsafe", f"{text}, at {time / 1000:.3f} s")
+            self._fail("unsafe", f"{text}, at {time / 1000:.3f} s", time)
         return size
 
     def _clear_some_homes(self) -> None:
@@ -145,10 +146,11 @@ class Campaign:
         fault.callback(self._note, f"mended: {text}")
 
     def _note(self, text: str) -> None:
-        self._story.append(f"{self._network.now / 1000:10.3f} s  {text}")
+        self._story.append((self._network.now, text))
 
-    def _fail(self, kind: str, text: str) -> None:
-        self.tally.failures.append(Failure(kind, text, tuple(self._story)))
+    def _fail(self, kind: str, text: str, time: float = inf) -> None:
+        story = (f"{at / 1000:10.3f} s  {what}" for at, what in self._story if at <= time)
+        self.tally.failures.append(Failure(kind, text, tuple(story)))
 
     def _pause(self) -> None:
         """A lull lets signals clear and waits run out. It costs more among many boards."""

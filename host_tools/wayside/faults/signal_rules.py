@@ -142,25 +142,26 @@ class SignalRules:
 
     def opposition(self) -> Iterator[Breach]:
         """Two home signals never lead trains towards each other, or across each other."""
-        claimed: dict[str, tuple[Signal, str]] = {}
+        claimed: dict[str, tuple[Signal, str, int]] = {}
         for home in self._homes:
             if not self._proceed(home.name) or self._see.read(self._meters.beyond_reach[home.name]):
                 continue
             for place, manner, lined in self._reach(home):
-                other, its_manner = claimed.setdefault(place, (home, manner))
+                other, its_manner, it_lined = claimed.setdefault(place, (home, manner, lined))
                 if its_manner != manner and other is not home:
                     began = max(self._meters.aspects[each.name].since for each in (home, other))
-                    deadline = max(began, lined) + max(_sluggishness(home), _sluggishness(other))
+                    slowest = max(_sluggishness(home), _sluggishness(other))
+                    deadline = max(began, lined, it_lined) + slowest
                     text = f"signals {other.name} and {home.name} both lead to {place}"
                     yield Breach(deadline, home.name, text)
 
     def _reach(self, home: Signal) -> Iterator[tuple[str, str, int]]:
-        signal, passed = home, set()
+        signal, passed, lined = home, set(), 0
         while signal.name not in passed:
             passed.add(signal.name)
             path = self._path(signal)
-            # Past a switch that has come adrift, there is no telling where a train would go.
-            lined = max((self._see.known_by(meter, "") for meter in path.lined), default=0)
+            # A contact that has only just changed may point a cleared signal the wrong way.
+            lined = max([lined, *(self._see.known_by(meter, home.at) for meter in path.lined)])
             for node in path.nodes:
                 if isinstance(node.element, Diamond) and signal is home:
                     yield node.name, node.track, lined
