@@ -16,6 +16,7 @@ from wayside_firmware.timing import SCAN_MS
 # So that the signal is soon green again. It plays no part in dropping one.
 QUICK_TO_CLEAR = 'clear_delay = "50 ms"'
 TRIALS = 10
+INITIALIZE = b"\xff\xff\x02BIM\x00\x00\x00\x03"
 POLL = b"\xff\xff\x02BP\x03"
 WATCHDOG_LOAD = 0x04
 LITTERED = "import probe\nfrom wayside_firmware.startup import run\nrun(probe.Littered())\n"
@@ -26,7 +27,7 @@ def figures(folder: Path) -> Iterator[Figure]:
     near = worst_reaction([alone], "T0.clear", "S0.red")
     yield at_most("Detector to red lamp, worst case", near, 15, "ms")
     far = worst_reaction(linked(folder), "T1.clear", "S0.yellow")
-    yield at_most("Added by a serial link, worst case", far - near, 30, "ms")
+    yield at_most("Added by a serial link", far - near, 30, "ms")
     yield longest_gap(folder)
 
 
@@ -75,6 +76,7 @@ def longest_gap(folder: Path) -> Figure:
     rig.join_neighbours()
     poll = pico.attach_uart(1, answers.append)
     pico.run_until(lambda: b"littered" in pico.output)
+    poll(INITIALIZE)
     rig.every(20, lambda: poll(POLL))
     for name in "T11", "T12":
         circuit = rig.railroad.circuit(name)
@@ -95,7 +97,7 @@ def longest_gap(folder: Path) -> Figure:
     while pico.now_ms < end:
         state = board.poll()
         board.new_events()
-    assert answers.count(b"\x02BR") > 55
+    assert answers.count(b"\x02BR") > 55, answers
     assert state.links[0]["state"] == "live"
     gap = max(later - earlier for earlier, later in pairwise(fed))
     return at_most("Longest gap between scans: link, C/MRI and monitor busy", gap, 20, "ms")
