@@ -17,7 +17,6 @@ DAMAGE = [
     ("spur", "coal.wait over: halve", "wait lamp of switch coal"),
     ("spur", "3.requires: drop hold.on open at main in term 0", "without fence and not hold"),
     ("two_way", "10.permitted: drop 20.may be approached in term 0", "towards an opposing train"),
-    ("junction", "2.time lock: halve", "against a route of signal 2|locked route of signal 2"),
     ("junction", "1.free: drop OS.vacant in term 0", "while a train may be on it"),
     ("crossings", "high-street.gate delay: halve", "within 3 s of the lights"),
 ]
@@ -37,6 +36,12 @@ def test_damage_is_told_as_a_story_and_as_a_test_that_fails(compiled, name, chan
     test["Railroad"] = partial(Railroad, images=images)
     with pytest.raises(AssertionError, match=failure):
         test["test_counterexample"]()
+
+
+@pytest.mark.parametrize("timer", ["2.time lock", "OS.vacant", "tower powered for 30000 ms"])
+def test_a_short_timer_in_the_locking_is_caught(compiled, timer):
+    railroad = compiled("junction")
+    assert verdict_on(railroad, mutant(railroad, f"{timer}: halve")) == CAUGHT
 
 
 def test_signals_that_do_not_wait_for_their_claims_to_be_seen_are_caught(compiled):

@@ -136,7 +136,7 @@ def _joined(steps: Scenario) -> Scenario:
 
 
 def _simpler(scenario: Scenario) -> Iterator[Scenario]:
-    """Without all that is done to one thing, and then without one action."""
+    """Without all that is done to one thing, then without one action, then with less waiting."""
     subjects = dict.fromkeys(action[:-1] for step in scenario for action in step.actions)
     for subject in subjects:
         yield [Step(tuple(a for a in s.actions if a[:-1] != subject), s.wait) for s in scenario]
@@ -144,3 +144,6 @@ def _simpler(scenario: Scenario) -> Iterator[Scenario]:
         for action in actions:
             fewer = Step(tuple(other for other in actions if other != action), wait)
             yield [*scenario[:number], fewer, *scenario[number + 1 :]]
+    for number, (actions, wait) in enumerate(scenario[:-1]):
+        if wait > 2 * PAUSE_WITH_LINKS:
+            yield [*scenario[:number], Step(actions, PAUSE_WITH_LINKS), *scenario[number + 1 :]]
