@@ -10,8 +10,10 @@ from benchmarks.figures import Figure, at_most
 from benchmarks.plans import SPUR, largest_example
 from benchmarks.rig import Rig
 from wayside.compiler import compile_plan
+from wayside.program.wiring_model import health_bit
 
 SCANS = 100
+WARMING_ROUNDS = 15
 
 
 def figures() -> Iterator[Figure]:
@@ -45,10 +47,11 @@ def largest() -> Iterator[Figure]:
     program = compiled.programs[location]
     rig.start(seconds=6)
     rig.join_neighbours()
-    rig.ask("probe.time_firmware(supervisor, 60)")
-    assert all(
-        rig.ask(f"supervisor.controller.bits[{rig.wiring.bits[bit]}]") for bit in _health(rig)
-    )
+    for _ in range(WARMING_ROUNDS):
+        rig.ask("probe.time_firmware(supervisor, 30)")
+        if not (ailing := _ailing(rig)):
+            break
+    assert not ailing, ailing
 
     bus_ms = -sum(bus.busy_ms for bus in rig.buses)
     took, allocated = rig.ask(f"probe.time_firmware(supervisor, {SCANS})")
@@ -65,9 +68,12 @@ def largest() -> Iterator[Figure]:
     yield at_most("Its heap in use", rig.ask("probe.heap()") / 1024, 64, "KB")
 
 
-def _health(rig: Rig) -> list[str]:
+def _ailing(rig: Rig) -> list[str]:
+    """The links and expanders that are not yet working."""
+    bits = rig.ask("bytes(supervisor.controller.bits)")
     links = [exchange.live for exchange in rig.wiring.program.exchanges]
-    return links + [f"device {name} working" for name in rig.wiring.devices]
+    health = [*links, *map(health_bit, rig.wiring.devices)]
+    return [name for name in health if not bits[rig.wiring.bits[name]]]
 
 
 def evaluation() -> Figure:

@@ -12,6 +12,7 @@ from wayside.compiler import Compiled, compile_plan
 from wayside.errors import WaysideError
 
 BEYOND_ANY_PICO = 1024
+CHAIN_PINS = ("data", "clock", "latch", "check")
 LONGEST_CHAIN = 64 * 8
 
 
@@ -30,7 +31,7 @@ def chained(folder: Path, signals: int) -> Compiled:
     for chip, letter, functions in ("74hc165", "D", inputs), ("74hc595", "Q", lamps):
         for start in range(0, len(functions), LONGEST_CHAIN):
             name, chain = f"{letter}{start}", functions[start : start + LONGEST_CHAIN]
-            pins = ", ".join(f"{role} = {next(free, 0)}" for role in ("data", "clock", "latch"))
+            pins = ", ".join(f"{role} = {next(free, 0)}" for role in CHAIN_PINS)
             count = -(-len(chain) // 8)
             lines.append(f'devices.{name} = {{ chip = "{chip}", count = {count}, {pins} }}')
             lines += [f'pins.{each} = "{name}.{letter}{at}"' for at, each in enumerate(chain)]
