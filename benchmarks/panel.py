@@ -10,7 +10,7 @@ from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.figures import Figure, at_most, table
 from wayside.plan.reader import read_plan
-from wayside.resources import EXAMPLES
+from wayside.resources import example_plans
 
 CLICKS = 60
 TARGET_MS = 100
@@ -44,7 +44,7 @@ def clicks(page: Page, what: str) -> Figure:
 
 
 def figures() -> Iterator[Figure]:
-    plan = max(map(read_plan, EXAMPLES.glob("*.toml")), key=lambda plan: len(plan.graph.nodes))
+    plan = max(map(read_plan, example_plans()), key=lambda plan: len(plan.graph.nodes))
     what = f"Click to result on the panel, {plan.path.name} ({len(plan.signals)} signals)"
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     if program is None:

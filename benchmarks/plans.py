@@ -5,7 +5,7 @@ from pathlib import Path
 from support.command import wayside
 from wayside.compiler import Compiled, compile_plan
 from wayside.errors import WaysideError
-from wayside.resources import EXAMPLES
+from wayside.resources import example_plans
 
 SPUR = Path(__file__).with_name("spur.toml")
 CODE_LINE = 'cmri = { address = 1, tx = "GP8", rx = "GP9", baud = 115200 }'
@@ -13,7 +13,7 @@ CODE_LINE = 'cmri = { address = 1, tx = "GP8", rx = "GP9", baud = 115200 }'
 
 def largest_example() -> tuple[Compiled, str]:
     """The location with the largest program, of those on a Pico."""
-    examples = map(compile_plan, sorted(EXAMPLES.glob("*.toml")))
+    examples = map(compile_plan, example_plans())
     locations = [
         (compiled, location)
         for compiled in examples

@@ -11,3 +11,8 @@ EXAMPLES = _ROOT / "examples"
 RULEBOOKS = _PACKAGE / "rulebooks"
 STARTER_PLAN = _PACKAGE / "plan" / "starter.toml"
 PLAN_SCHEMA = _PACKAGE / "plan" / "plan.schema.json"
+
+
+def example_plans() -> list[Path]:
+    """Building a Wi-Fi example leaves its secrets file beside it, and that is no plan."""
+    return sorted(path for path in EXAMPLES.glob("*.toml") if path.suffixes == [".toml"])

@@ -13,7 +13,7 @@ from wayside.panel.drawing.svg import Look, key_of, wrapped
 from wayside.panel.layout.parts import SLANT, Kind
 from wayside.plan.reader import read_plan
 from wayside.program.logic import Logic
-from wayside.resources import EXAMPLES
+from wayside.resources import example_plans
 
 # Every word and lamp against every other thing's, against the track, and against the edges.
 OVERLAPS = """() => {
@@ -120,7 +120,7 @@ def overlaps(chromium):
     return find
 
 
-@pytest.mark.parametrize("example", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("example", example_plans(), ids=lambda path: path.stem)
 def test_nothing_overlaps_on_an_example_and_every_line_is_whole(example, overlaps):
     diagram, looks = drawn(example)
     assert overlaps(diagram, looks) == []

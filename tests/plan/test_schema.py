@@ -6,7 +6,7 @@ from jsonschema import Draft7Validator
 
 from support.command import wayside
 from wayside.plan.schema import plan_schema
-from wayside.resources import EXAMPLES, PLAN_SCHEMA, STARTER_PLAN
+from wayside.resources import PLAN_SCHEMA, STARTER_PLAN, example_plans
 
 SCHEMA = json.loads(PLAN_SCHEMA.read_text(encoding="utf-8"))
 
@@ -16,9 +16,7 @@ def test_the_command_prints_a_valid_schema_that_matches_the_reader():
     assert json.loads(wayside("schema").out) == json.loads(plan_schema()), "run `make schema`"
 
 
-@pytest.mark.parametrize(
-    "plan", [STARTER_PLAN, *sorted(EXAMPLES.glob("*.toml"))], ids=lambda p: p.stem
-)
+@pytest.mark.parametrize("plan", [STARTER_PLAN, *example_plans()], ids=lambda p: p.stem)
 def test_it_accepts_the_examples(plan):
     Draft7Validator(SCHEMA).validate(tomllib.loads(plan.read_text(encoding="utf-8")))
 

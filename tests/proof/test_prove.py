@@ -16,7 +16,7 @@ from wayside.compiler import compile_plan
 from wayside.proof import Proof, ProofError, prove
 from wayside.proof.window import Window
 
-EXAMPLES = sorted(resources.EXAMPLES.glob("*.toml"))
+EXAMPLES = resources.example_plans()
 
 
 def saved(folder, text):

@@ -6,13 +6,13 @@ from support.command import wayside
 from wayside import Railroad
 from wayside.compiler import compile_plan
 from wayside.plan.reader import read_plan
-from wayside.resources import EXAMPLES
+from wayside.resources import EXAMPLES, example_plans
 from wayside.simulation.session import Session
 from wayside.simulation.timetable import Timetable
 from wayside.simulation.trackwork import Trackwork
 from wayside.simulation.traffic import run_traffic
 
-NAMES = sorted(path.stem for path in EXAMPLES.glob("*.toml") if "secrets" not in path.name)
+NAMES = [path.stem for path in example_plans()]
 
 
 @cache

@@ -1,4 +1,4 @@
-"""wayside faults"""
+"""`wayside faults`: break the emulated boards, and watch their pins."""
 
 from functools import partial
 from itertools import accumulate, pairwise
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from wayside.errors import WaysideError
-from wayside.resources import EXAMPLES
+from wayside.resources import example_plans
 
 if TYPE_CHECKING:
     from wayside.faults.campaign import Tally
@@ -33,8 +33,7 @@ def faults(
     from wayside.faults.campaign import Tally, hurried, run_campaign
     from wayside.plan.reader import read_plan
 
-    examples = (path for path in EXAMPLES.glob("*.toml") if ".secrets." not in path.name)
-    paths = [plan] if plan else sorted(examples)
+    paths = [plan] if plan else example_plans()
     railroads = [hurried(read_plan(path)) for path in paths]
     shares = _shares(count, [len(compiled.programs) for compiled in railroads])
     total, complaints = Tally(), []

@@ -8,7 +8,7 @@ import typer
 from wayside.commands import PlanArgument
 from wayside.errors import did_you_mean, listed
 from wayside.files.text import write_new
-from wayside.resources import EXAMPLES, STARTER_PLAN
+from wayside.resources import STARTER_PLAN, example_plans
 
 
 def new(
@@ -20,7 +20,7 @@ def new(
     """Write a small starter plan, wired for a Pico."""
     source = STARTER_PLAN
     if example is not None:
-        examples = {path.stem: path for path in sorted(EXAMPLES.glob("*.toml"))}
+        examples = {path.stem: path for path in example_plans()}
         name = example.lower().removesuffix(".toml").replace("-", "_")
         if name not in examples:
             advice = did_you_mean(name, examples)
