@@ -34,12 +34,17 @@ class ApplianceRules:
 
     def wait_lamp(self, switch: Switch) -> Iterator[Breach]:
         """Rule 513: the lamp lights only once the switch or its bolt has stood open long enough."""
+        causes = [self._see.found(f"{switch.name}.bolt", False), *self._openings(switch)]
+        yield from self._waited(switch, "wait_over", causes, self._crew_wait(switch))
+
+    def _crew_wait(self, switch: Switch) -> int:
         waits, settings = self._plan.rulebook.waits, self._plan.settings
-        wait = waits.hand_switch if settings.hand_switch_wait is None else settings.hand_switch_wait
-        bolt = self._see.found(f"{switch.name}.bolt", False)
         if switch.lock == "bolt":
-            wait = waits.bolt_lock
-        yield from self._waited(switch, "wait_over", [bolt, *self._openings(switch)], wait)
+            return waits.bolt_lock if switch.release_time is None else switch.release_time
+        asked = settings.wait_after_unlock
+        if switch.electrically_locked and not (waits.after_unlock if asked is None else asked):
+            return 0
+        return waits.hand_switch if settings.hand_switch_wait is None else settings.hand_switch_wait
 
     def _openings(self, switch: Switch) -> list[Meter[bool] | None]:
         ends = self._plan.graph.nodes[switch.name]
