@@ -30,12 +30,33 @@ def test_a_pin_is_found_by_its_function_or_in_any_letter_case():
     assert board.pin("GP22").function is None
 
 
-@pytest.mark.parametrize("tamper", [lambda pin: pin.cut(), lambda pin: pin.drive(1)])
-@pytest.mark.parametrize("mend", [lambda pin, b: pin.mend(), lambda pin, b: b.vacate()])
-def test_a_pin_stays_cut_or_driven_until_mended_or_worked(tamper, mend):
+@pytest.mark.parametrize("mend", [lambda pin: pin.mend(), lambda pin: pin.drive(0)])
+def test_a_wire_stays_cut_whatever_moves_on_the_track(mend):
     railroad = railroad_of(WIRED)
     pin, circuit = railroad.location("main").pin("x1.GPA0"), railroad.circuit("B")
-    tamper(pin)
+    pin.cut()
+    circuit.occupy()
+    circuit.vacate()
+    railroad.wait(60)
+    assert railroad.signal("4").aspect == "Stop and Proceed"
+    mend(pin)
+    railroad.wait(4)
+    assert railroad.signal("4").aspect == "Approach"
+
+
+def test_a_cut_wire_hides_a_train_from_a_detector_that_does_not_fail_safe():
+    railroad = railroad_of(WIRED)
+    railroad.location("main").pin("A.occupied").cut()
+    railroad.circuit("A").occupy()
+    railroad.wait(1)
+    assert railroad.signal("2").aspect == "Clear"
+
+
+@pytest.mark.parametrize("mend", [lambda pin, b: pin.mend(), lambda pin, b: b.vacate()])
+def test_a_pin_stays_driven_until_mended_or_worked(mend):
+    railroad = railroad_of(WIRED)
+    pin, circuit = railroad.location("main").pin("x1.GPA0"), railroad.circuit("B")
+    pin.drive(1)
     circuit.shunt(True)
     circuit.shunt(False)
     railroad.wait(60)

@@ -40,6 +40,14 @@ def test_only_wait_moves_time():
     assert (railroad.signal("2").aspect, railroad.now) == ("Stop and Proceed", 0.05)
 
 
+@pytest.mark.parametrize("waits_a_second", [60, 2500])
+def test_short_waits_add_up(waits_a_second):
+    railroad = railroad_of(BRICKYARD)
+    for _ in range(waits_a_second):
+        railroad.wait(1 / waits_a_second)
+    assert railroad.now == 1
+
+
 def test_wait_until_gives_the_time_taken_or_gives_up():
     railroad = railroad_of(BRICKYARD)
     lock = railroad.switch("brickyard")

@@ -47,6 +47,16 @@ def test_a_following_train_may_enter_but_an_opposing_one_may_not(road, path, beh
     assert road.signal(ahead).aspect == "Clear"
 
 
+def test_a_train_moved_on_with_no_wait_is_seen_to_span_the_joint():
+    road = railroad(section())
+    road.circuit("A").occupy()
+    road.wait(0.1)
+    road.circuit("B").occupy()
+    road.circuit("A").vacate()
+    road.wait(4)
+    assert aspects(road, "1E 4W") == ["Approach", "Stop"]
+
+
 def test_a_train_of_unknown_direction_holds_both_headblocks(road):
     road.circuit("B").occupy()
     road.wait(10)

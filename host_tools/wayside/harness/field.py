@@ -8,8 +8,9 @@ from wayside.compiler import Compiled
 from wayside.emulation.board import Board
 from wayside.emulation.network import Network
 from wayside.errors import did_you_mean, listed
+from wayside.harness.directory import controls_of
 from wayside.harness.errors import HarnessError
-from wayside.harness.sequence import Sequence
+from wayside.harness.sequence import Sequence, Turn
 from wayside.program.binary import encode_safe
 
 OPTION_FOR_CONTROL = {
@@ -51,7 +52,7 @@ class Field:
         """The boards' time, in milliseconds, at which the railroad's clock reads zero."""
         self.wired_to: dict[str, list[str]] = {}
         """The locations that have each function."""
-        self._controls: dict[str, dict[str, str]] = {}
+        self._controls = controls_of(compiled)
         self._grounded: dict[str, bool] = {}
         self._watchers: dict[str, list[Callable[[], None]]] = {}
         self._raised: set[tuple[str, str]] = set()
@@ -72,28 +73,27 @@ class Field:
         self._watchers[location] = []
         for function in self.compiled.logic.shares[location].functions:
             self.wired_to.setdefault(function, []).append(location)
-        for control in self.compiled.programs[location].controls:
-            self._controls.setdefault(control.thing, {})[control.verb] = location
 
     @property
     def now(self) -> float:
         return (self.network.now - self.epoch) / 1000
 
     def ground(
-        self, function: str, grounded: bool, *, mend: bool = True, alone: bool = False
+        self, function: str, grounded: bool, *, by_hand: bool = True, turn: Turn = Turn.TOGETHER
     ) -> None:
-        """Close or open a field contact. One that the plan does not wire goes nowhere."""
+        """Close or open a field contact. One that the plan does not wire goes nowhere.
+
+        Working it `by_hand` takes over a pin that the test was driving. A cut wire stays cut.
+        """
         changed = self._grounded.get(function) != grounded
         self._grounded[function] = grounded
         for location in self.wired_to.get(function, ()):
             board, sequence = self.boards[location], self.sequences[location]
-            if mend and board.has(function):
-                pin = board.pin(function)
-                if pin.is_cut or pin.is_stuck:
-                    sequence.change_input(f"{function} wire", pin.mend)
+            if by_hand and board.has(function) and (pin := board.pin(function)).is_stuck:
+                sequence.change_input(f"{function} wire", pin.mend)
             if changed:
                 move = partial(board.ground, function, grounded)
-                sequence.change_input(function, move, alone=alone)
+                sequence.change_input(function, move, turn)
 
     def output(self, function: str) -> bool:
         """Whether an output is on. One that the logic does not have is off."""

@@ -6,6 +6,7 @@ from wayside.emulation.board import Board
 from wayside.emulation.twins import Twin
 from wayside.harness.errors import HarnessError, one_of
 from wayside.harness.field import Field
+from wayside.harness.sequence import Turn
 from wayside.harness.track import Thing
 
 PRESS_MS = 100
@@ -36,10 +37,6 @@ class Pin:
     def is_cut(self) -> bool:
         return self._pin.is_cut
 
-    @property
-    def is_driven(self) -> bool:
-        return self._pin.is_stuck
-
     def drive(self, level: int) -> None:
         """Hold it at 0 or 1, until it is mended or the thing on it is next worked."""
         if level not in (0, 1):
@@ -47,7 +44,7 @@ class Pin:
         self._sequence.change_input(self.name, partial(self._pin.stick, int(level)))
 
     def cut(self) -> None:
-        """Cut its wire, until it is mended or the thing on it is next worked."""
+        """Cut its wire, until it is mended or driven."""
         self._sequence.change_input(self.name, self._pin.cut)
 
     def mend(self) -> None:
@@ -121,7 +118,7 @@ class Location(Thing):
         inputs = [name for name, lead in self._wiring.leads.items() if lead.kind == "input"]
         function = one_of(function, inputs, "input", self._owner)
         action = partial(self.board.ground, function, grounded)
-        self._field.sequences[self.name].change_input(function, action, alone=True)
+        self._field.sequences[self.name].change_input(function, action, Turn.FIRST)
 
     def press(self, button: str) -> None:
         """Press a button such as "2E.request". It comes up again during the next waits."""

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Self, TypeVar
 
 from wayside.compiler import Compiled, compile_plan
+from wayside.harness.directory import indications_of
 from wayside.harness.errors import HarnessError, one_of
 from wayside.harness.field import Event, Field
 from wayside.harness.locations import Location
@@ -66,6 +67,7 @@ class Railroad:
         self.network = self._field.network
         """The links between the boards, where faults can be set."""
         self._closed = False
+        self._owed_ms = 0.0
         self._lay_out()
         try:
             for name in self._field.boards:
@@ -100,11 +102,7 @@ class Railroad:
                 named = circuit.track_power if isinstance(circuit.track_power, str) else None
                 districts.setdefault(named or circuit.at, []).append(self._circuits[name])
         self._districts = {name: TrackPower(field, name, fed) for name, fed in districts.items()}
-        self._indications = {
-            (shown.thing, shown.state): (location, shown.bit)
-            for location, program in self.compiled.programs.items()
-            for shown in program.indications
-        }
+        self._indications = indications_of(self.compiled)
 
     def _settle(self) -> None:
         self.network.advance(LINKS_UP_MS)
@@ -146,7 +144,11 @@ class Railroad:
             raise HarnessError("This railroad has been closed. Use it inside its `with` block.")
         if not isinstance(seconds, int | float) or not isfinite(seconds) or seconds < 0:
             raise HarnessError(f"wait() takes a number of seconds, 0 or more, not {seconds!r}.")
-        self.network.advance(round(seconds * 1000))
+        # What is rounded off is carried over, so that many short waits add up.
+        self._owed_ms += seconds * 1000
+        whole = max(round(self._owed_ms), 0)
+        self._owed_ms -= whole
+        self.network.advance(whole)
         for location in self._field.boards:
             self._field.note_alarms(location)
 

@@ -7,6 +7,7 @@ would never be noticed. So an action is held for the few scans that the earlier 
 
 from collections import deque
 from collections.abc import Callable
+from enum import Enum, auto
 
 from wayside.emulation.network import Network
 from wayside_firmware.timing import SCAN_MS
@@ -14,6 +15,16 @@ from wayside_firmware.timing import SCAN_MS
 FILTER_MS = 2 * SCAN_MS
 
 Action = Callable[[], object]
+
+
+class Turn(Enum):
+    """When a board sees a change, among the others made in the same instant."""
+
+    TOGETHER = auto()
+    FIRST = auto()
+    """A scan before those that are made after it."""
+    LAST = auto()
+    """A scan after those that were made before it."""
 
 
 class Sequence:
@@ -25,17 +36,22 @@ class Sequence:
     def _start_afresh(self) -> None:
         now = self._network.now
         self._latest = self._made_at = self._inputs_from = self._controls_from = now
+        self._last_from = now
         self._changed_at: dict[str, int] = {}
 
-    def change_input(self, name: str, action: Action, *, alone: bool = False) -> None:
-        """Inputs change together, unless one is changed twice or must be seen `alone` first."""
+    def change_input(self, name: str, action: Action, turn: Turn = Turn.TOGETHER) -> None:
+        """Inputs change together, unless one is changed twice or must take its turn."""
         self._catch_up()
         time = max(self._latest, self._inputs_from)
         if name in self._changed_at:
             time = max(time, self._changed_at[name] + FILTER_MS)
+        if turn is Turn.LAST:
+            time = max(time, self._last_from)
+        else:
+            self._last_from = time + SCAN_MS
         self._changed_at[name] = time
         self._controls_from = max(self._controls_from, time + FILTER_MS)
-        if alone:
+        if turn is Turn.FIRST:
             self._inputs_from = time + SCAN_MS
         self._do(time, action)
 

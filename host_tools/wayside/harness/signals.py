@@ -1,5 +1,6 @@
 """A signal, as a crew sees it and an operator works it."""
 
+from wayside.compiler import Compiled
 from wayside.harness.errors import HarnessError, one_of
 from wayside.harness.field import Field
 from wayside.harness.track import Thing
@@ -8,6 +9,15 @@ from wayside.rulebooks.model import COLOURS, DARK, HEAD_PREFIXES, Aspect
 
 DARK_ASPECT = "Dark"
 IMPERFECT_ASPECT = "Imperfect"
+
+
+def read_heads(compiled: Compiled, name: str, heads: tuple[str, ...]) -> tuple[str, Aspect | None]:
+    """What a signal's heads are called, and the rulebook's entry for them if there is one."""
+    if set(heads) == {DARK}:
+        return DARK_ASPECT, None
+    plan = compiled.plan
+    aspect = plan.rulebook.read(compiled.logic.masts[name], plan.signals[name].kind, heads)
+    return aspect.name if aspect else IMPERFECT_ASPECT, aspect
 
 
 class Signal(Thing):
@@ -33,11 +43,7 @@ class Signal(Thing):
     @property
     def aspect(self) -> str:
         """The rulebook's name for what it shows, or "Dark", or "Imperfect" if it has none."""
-        heads = self.heads
-        if all(head == DARK for head in heads):
-            return DARK_ASPECT
-        shown = self._field.plan.rulebook.read(self._mast, self._element.kind, heads)
-        return shown.name if shown else IMPERFECT_ASPECT
+        return read_heads(self._field.compiled, self.name, self.heads)[0]
 
     @property
     def reading(self) -> Aspect:

@@ -1,6 +1,7 @@
 """The ironwork of one switch or crossover: points, padlock, seal, bolt, selector and motor."""
 
 from wayside.harness.field import Field
+from wayside.harness.sequence import Turn
 from wayside.plan.elements import Switch
 
 NORMAL, REVERSE = 0.0, 1.0
@@ -27,23 +28,25 @@ class SwitchStand:
         self._running = False
         for contact, closed in self.contacts.items():
             self.set_contact(contact, closed)
-        self.detect(mend=False)
+        self.detect(by_hand=False)
         if element.powered:
             field.watch(element.at, self.start_motor)
 
     def set_contact(self, contact: str, closed: bool) -> None:
         self.contacts[contact] = closed
         # A train that arrives after the padlock came off must not seem to have been there first.
-        first = contact == "padlock" and not closed
-        self._field.ground(f"{self.element.name}.{contact}", closed, alone=first)
+        turn = Turn.FIRST if contact == "padlock" and not closed else Turn.TOGETHER
+        self._field.ground(f"{self.element.name}.{contact}", closed, turn=turn)
 
-    def detect(self, mend: bool) -> None:
+    def detect(self, by_hand: bool) -> None:
         for track, end in self.ends.items():
             travel = self.travel[track]
-            self._field.ground(f"{end}.normal", travel == NORMAL and not self.trailed, mend=mend)
-            self._field.ground(f"{end}.reverse", travel == REVERSE, mend=mend)
+            self._field.ground(
+                f"{end}.normal", travel == NORMAL and not self.trailed, by_hand=by_hand
+            )
+            self._field.ground(f"{end}.reverse", travel == REVERSE, by_hand=by_hand)
         derailing = self.derail_connected and set(self.travel.values()) == {NORMAL}
-        self._field.ground(f"{self.element.name}.derailing", derailing, mend=mend)
+        self._field.ground(f"{self.element.name}.derailing", derailing, by_hand=by_hand)
 
     def start_motor(self) -> None:
         goal = self._driven_to()
@@ -64,7 +67,7 @@ class SwitchStand:
         goal = self._driven_to()
         if goal is not None:
             self.travel = {track: self._one_step(track, goal) for track in self.ends}
-            self.detect(mend=False)
+            self.detect(by_hand=False)
             self.start_motor()
 
     def _one_step(self, track: str, goal: float) -> float:

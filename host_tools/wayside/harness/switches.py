@@ -44,7 +44,7 @@ class Switch(Thing):
             by_hand = ', or select("hand") first' if self._element.kind == "dual-control" else ""
             raise SwitchLocked(f'Switch "{self.name}" is held by its motor. Use call(){by_hand}.')
         self._stand.travel.update(dict.fromkeys(self._tracks, travel))
-        self._stand.detect(mend=True)
+        self._stand.detect(by_hand=True)
 
     # Electric locks
 
@@ -97,7 +97,7 @@ class Switch(Thing):
 
     @property
     def wait_over(self) -> bool:
-        """Whether the wait lamp is lit. It never is where the rulebook asks for no wait."""
+        """Whether the wait lamp is lit. It lights at once where no wait is asked for."""
         return self._output("wait_over")
 
     @property
@@ -154,7 +154,7 @@ class Switch(Thing):
     def _push_points(self, pushed: bool) -> None:
         self._needs(self._element.kind == "spring", "spring", 'kind = "spring"')
         self._stand.trailed = pushed
-        self._stand.detect(mend=False)
+        self._stand.detect(by_hand=False)
 
     def jam(self) -> None:
         """Block the points, so that the motor gets them only half way."""
@@ -170,7 +170,7 @@ class Switch(Thing):
         """A derail that is not connected stays off the rail, whatever the switch does."""
         self._needs(self._element.derail, "derail", "derail = true")
         self._stand.derail_connected = connected
-        self._stand.detect(mend=True)
+        self._stand.detect(by_hand=True)
 
     def _needs_electric_lock(self) -> None:
         self._needs(self._element.electrically_locked, "electric lock", 'lock = "timed"')

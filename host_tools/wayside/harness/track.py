@@ -2,6 +2,7 @@
 
 from wayside.harness.errors import one_of
 from wayside.harness.field import Field
+from wayside.harness.sequence import Turn
 
 MSS_LINES = ("occupied", "approach", "advance", "diverging")
 TARGET_POSITIONS = ("horizontal", "vertical", "diagonal")
@@ -33,7 +34,7 @@ class Circuit(Thing):
     def __init__(self, field: Field, name: str) -> None:
         super().__init__(field, name)
         self._by_hand = self._by_train = self._dead = False
-        self._detect(mend=False)
+        self._detect(by_hand=False)
 
     @property
     def occupied(self) -> bool:
@@ -47,28 +48,30 @@ class Circuit(Thing):
 
     def occupy(self) -> None:
         self._by_hand = True
-        self._detect(mend=True)
+        self._detect(by_hand=True)
 
     def vacate(self) -> None:
         self._by_hand = False
-        self._detect(mend=True)
+        # A train that has just entered the next circuit must be seen to span the joint.
+        self._detect(by_hand=True, turn=Turn.LAST)
 
     def acknowledge(self) -> None:
         """Silence its annunciator."""
         self._control("acknowledge")
 
     def shunt(self, shunted: bool) -> None:
-        """What a simulated train does. It adds to occupy(), and mends no wire."""
+        """What a simulated train does. It adds to occupy(), and leaves a driven pin driven."""
         self._by_train = shunted
-        self._detect(mend=False)
+        self._detect(by_hand=False)
 
     def feed(self, powered: bool) -> None:
         """Without track power, a current detector sees no train."""
         self._dead = not powered
-        self._detect(mend=False)
+        self._detect(by_hand=False)
 
-    def _detect(self, mend: bool) -> None:
-        self._field.ground(f"{self.name}.clear", self._dead or not self.occupied, mend=mend)
+    def _detect(self, by_hand: bool, turn: Turn = Turn.TOGETHER) -> None:
+        clear = self._dead or not self.occupied
+        self._field.ground(f"{self.name}.clear", clear, by_hand=by_hand, turn=turn)
 
 
 class TrackPower(Thing):
