@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
+from wayside.harness.track import MSS_LINES
 from wayside.panel.railroads.boards import Boards
 from wayside.panel.railroads.emulated import Emulated
 from wayside.panel.railroads.script import RAILROAD, Call
@@ -133,7 +134,7 @@ def _on_the_ground(boards: Emulated, node: Node) -> Iterator[Offer]:
             yield FAULTS, "Burn out top head", RAILROAD.then("signal", name).then("burn_out")
             yield FAULTS, "Replace lamps", RAILROAD.then("signal", name).then("relamp")
     elif isinstance(element, MssPort):
-        for line in ("occupied", "approach", "advance", "diverging"):
+        for line in MSS_LINES:
             low = boards.grounded(function := f"{name}.{line}_in")
             if low is not None:
                 call = RAILROAD.then("location", element.at).then("ground", function, not low)

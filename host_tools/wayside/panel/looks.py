@@ -2,6 +2,8 @@
 
 from math import ceil
 
+from wayside.harness.signals import read_heads
+from wayside.harness.track import TARGET_POSITIONS
 from wayside.panel.drawing.svg import Look, key_of, wrapped
 from wayside.panel.layout.parts import Piece
 from wayside.panel.layout.sheet import Sheet
@@ -58,11 +60,7 @@ def read_signal(
     """What a signal shows, and the rulebook's entry for it if there is one."""
     if heads is None:
         return NO_DATA.capitalize(), None
-    signal = boards.plan.signals[name]
-    aspect = boards.plan.rulebook.read(boards.compiled.logic.masts[name], signal.kind, heads)
-    if set(heads) == {DARK}:
-        return "Dark", None
-    return (aspect.name, aspect) if aspect else ("Imperfect", None)
+    return read_heads(boards.compiled, name, heads)
 
 
 class Looks:
@@ -161,8 +159,7 @@ class Looks:
             return self._switch(node, element)
         title = title_of(node)
         if isinstance(element, Diamond):
-            positions = ("horizontal", "vertical", "diagonal")
-            shown = next((way for way in positions if boards.output(f"{name}.{way}")), None)
+            shown = next((way for way in TARGET_POSITIONS if boards.output(f"{name}.{way}")), None)
             return (
                 Look(f"target {shown}", f"{title}: target {shown}", (shown,))
                 if shown

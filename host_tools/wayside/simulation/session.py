@@ -22,6 +22,8 @@ from wayside.simulation.trains import STAND_OFF_FT, Orders, Train
 TICK_S = 1.0
 OPERATOR_EVERY_S = 3.0
 USUAL_LENGTH_FT = 1200.0
+LOCAL_FT = 300.0
+"""The length of a train that works the switches."""
 SHORTEST_FT, LONGEST_FT = 100.0, 20_000.0
 FASTEST_MPH = 120.0
 SHARE_OF_A_SIDING = 0.7

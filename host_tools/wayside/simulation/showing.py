@@ -5,14 +5,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from wayside.plan.elements import Crossover, Switch
-from wayside.simulation.session import SHORTEST_FT, Session
+from wayside.simulation.session import LOCAL_FT, SHORTEST_FT, Session
 from wayside.simulation.timetable import Entrance, Journey
 from wayside.simulation.trackwork import Segment, Step
 from wayside.simulation.trains import STAND_OFF_FT
 
 ROUND_S = 5.0
 BETWEEN_ACTS_S = 15.0
-LOCAL_FT = 300.0
 REVERSAL_COST = 1e6
 
 

@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from wayside.simulation.session import SHORTEST_FT, Session
+from wayside.simulation.session import LOCAL_FT, SHORTEST_FT, Session
 from wayside.simulation.timetable import Entrance, Journey
 
 ROUND_S = 10.0
 MOST_WAITING = 6
-LOCAL_FT = 300.0
 SPUR_WEIGHT = 0.25
 WHIM = 0.2
 FUMBLES = 0.3

@@ -6,6 +6,7 @@ hangs below, and points the way that they go.
 
 from xml.etree.ElementTree import Element
 
+from wayside.harness.signals import IMPERFECT_ASPECT
 from wayside.panel.drawing import svg
 from wayside.panel.drawing.svg import add
 from wayside.panel.layout.parts import Slot
@@ -65,15 +66,14 @@ class Masts:
                 return node.element.facing == self.plan.graph.directions[0]
             return node.index == 0
 
-        return [n for n in slot.nodes if on_the_left(n)], [
-            n for n in slot.nodes if not on_the_left(n)
-        ]
+        left = [node for node in slot.nodes if on_the_left(node)]
+        return left, [node for node in slot.nodes if node not in left]
 
     def _mast(self, signal: Signal) -> Mast:
         return self.plan.rulebook.masts[self.logic.masts[signal.name]]
 
     def _aspects(self, name: str) -> list[str]:
-        return [*self._mast(self.plan.signals[name]).shows, "Imperfect"]
+        return [*self._mast(self.plan.signals[name]).shows, IMPERFECT_ASPECT]
 
     def _width(self, node: Node) -> float:
         aspects = self._aspects(node.name) if isinstance(node.element, Signal) else []

@@ -5,6 +5,7 @@ from collections import deque
 from typing import NamedTuple
 
 from wayside.compiler import Compiled
+from wayside.harness.directory import controls_of, indications_of
 from wayside.plan.graph import Node
 from wayside.program.expressions import Contact
 from wayside.program.model import Need
@@ -39,22 +40,14 @@ class Boards(ABC):
         self.plan = compiled.plan
         self.log: deque[Entry] = deque(maxlen=LOG_LENGTH)
         programs = compiled.programs.items()
-        self._indications = {
-            (shown.thing, shown.state): (at, shown.bit)
-            for at, program in programs
-            for shown in program.indications
-        }
+        self._indications = indications_of(compiled)
         self._inputs = {i.function: (at, i) for at, program in programs for i in program.inputs}
         self._outputs = {o.function: (at, o) for at, program in programs for o in program.outputs}
         self._alarm_points = {
             location: [point for point in points(wiring) if point.raised_by is not None]
             for location, wiring in compiled.wirings.items()
         }
-        self.controls: dict[str, dict[str, str]] = {}
-        """Each thing's verbs, and the location that takes each."""
-        for at, program in programs:
-            for control in program.controls:
-                self.controls.setdefault(control.thing, {})[control.verb] = at
+        self.controls = controls_of(compiled)
 
     @abstractmethod
     def read(self, location: str, bit: str) -> bool | None: ...

@@ -44,9 +44,10 @@ class Emulated(Boards):
         return {timer.bit: timer.remaining_s for timer in self.railroad.timers()}
 
     def output(self, function: str) -> bool:
-        return self.has_output(function) and self._boards[self._outputs[function][0]].output(
-            function
-        )
+        if not self.has_output(function):
+            return False
+        at, _ = self._outputs[function]
+        return self._boards[at].output(function)
 
     def heads(self, signal: str) -> tuple[str, ...]:
         return self.railroad.signal(signal).heads
@@ -92,10 +93,8 @@ class Emulated(Boards):
             self._script.write(
                 f"session = Session(railroad, operator={bool(dispatched)})", self._seen()
             )
-            self.session, self._timeline_logged = (
-                Session(self.railroad, operator=bool(dispatched)),
-                0,
-            )
+            self.session = Session(self.railroad, operator=bool(dispatched))
+            self._timeline_logged = 0
         self.perform(SESSION.then(how, where, direction))
 
     def work_train(self, name: str, verb: str) -> None:
