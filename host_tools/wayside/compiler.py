@@ -31,6 +31,11 @@ class Compiled:
         of_wiring = (problem for wiring in self.wirings.values() for problem in wiring.warnings)
         return sorted({*self.logic.warnings, *of_wiring})
 
+    @property
+    def real_locations(self) -> list[str]:
+        """Those that are not on the virtual board."""
+        return [name for name, wiring in self.wirings.items() if not wiring.board.virtual]
+
     def image(self, location: str) -> bytes:
         """The bytes that the location's board runs."""
         if location not in self._images:

@@ -15,6 +15,7 @@ from wayside.program.links import uses_broker
 
 SHORTEST_KEY = 16
 LONGEST_VALUE = 256
+WIFI_BYTES = {"wifi_name": 32, "wifi_password": 64}
 TEMPLATE = """\
 # Keep this file private, and out of version control.
 format = 1
@@ -50,8 +51,7 @@ def secrets_path(plan: Plan) -> Path:
 
 def needs_secrets(plan: Plan, location: str) -> bool:
     """Whether the board joins the Wi-Fi."""
-    table = plan.locations[location]
-    return uses_broker(plan, location) or table.jmri or bool(table.cmri and table.cmri.port)
+    return uses_broker(plan, location) or plan.locations[location].reaches_jmri_by_wifi
 
 
 def board_secrets(plan: Plan) -> bytes:
@@ -98,7 +98,10 @@ def _faults(table: dict[str, object], wifi: bool) -> dict[str, str]:
     if len(str(table.get("key", ""))) < SHORTEST_KEY:
         faults["key"] = f"key needs at least {SHORTEST_KEY} random letters and digits"
     if wifi and not table.get("wifi_name"):
-        faults["wifi_name"] = "fill in wifi_name and wifi_password, and run the command again"
+        faults["wifi_name"] = (
+            "fill in wifi_name and wifi_password, and run the command again. Until then no board "
+            "can join the Wi-Fi"
+        )
     if table.get("broker_password") and not table.get("broker_user"):
         faults["broker_password"] = "MQTT takes a password only with a user. Fill in broker_user"
     for key, value in table.items():
@@ -109,6 +112,8 @@ def _faults(table: dict[str, object], wifi: bool) -> dict[str, str]:
             faults[key] = f"this name is unknown. Use {listed(known, 'or')}"
         elif not isinstance(value, str) or len(value) > LONGEST_VALUE:
             faults[key] = f"{key} must be text in quotes, of at most {LONGEST_VALUE} characters"
+        elif key in WIFI_BYTES and len(value.encode()) > WIFI_BYTES[key]:
+            faults[key] = f"Wi-Fi allows at most {WIFI_BYTES[key]} bytes in {key}. Check it"
     return faults
 
 

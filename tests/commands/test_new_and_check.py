@@ -36,6 +36,15 @@ def test_new_copies_an_example(tmp_path):
     assert (tmp_path / "a.toml").read_bytes() == (EXAMPLES / "oval.toml").read_bytes()
 
 
+def test_a_secrets_file_is_not_offered_as_an_example(tmp_path, monkeypatch):
+    monkeypatch.setattr("wayside.resources.EXAMPLES", tmp_path)
+    for name in "line.toml", "line.secrets.toml":
+        (tmp_path / name).write_text("")
+    result = wayside("new", tmp_path / "mine.toml", "--example", "line.secrets")
+    assert result.status == 2
+    assert 'use "line".' in result.err
+
+
 def test_check_says_what_each_signal_and_lock_depends_on(plan):
     plan.write_text(STARTER.replace('"timed"', '"timed", release_circuit = "A"'))
     report = wayside("check", plan).out
@@ -108,3 +117,9 @@ def test_names_stay_text_on_a_legacy_console(plan):
     )
     assert result.returncode == 0
     assert result.stdout.startswith(rb"[/bold] \u6771\u4eac")
+
+
+def test_a_circle_of_conditions_is_refused_at_its_signal(plan):
+    plan.write_text(STARTER.replace('signal = "2"', 'signal = "2", requires = "2.proceed"'))
+    line = STARTER.partition('signal = "2"')[0].count("\n") + 1
+    assert f":{line}: the logic of 2 runs in a circle" in wayside("check", plan).err

@@ -92,7 +92,7 @@ def test_the_board_of_another_location_is_refused_unless_forced(board, pair, dam
     ("disguise", "words"),
     [
         ({"machine": "Raspberry Pi Pico W with RP2040"}, 'board = "pico-w"'),
-        ({"machine": "PYBv1.1 with STM32F405RG"}, "built for a Raspberry Pi Pico"),
+        ({"machine": "PYBv1.1 with STM32F405RG"}, "built for the Raspberry Pi Pico"),
         ({"version": (1, 22, 2)}, "1.22.2 is too old"),
         ({"version": (2, 0, 0), "mpy": 4 << 10 | 7}, "2.0.0 cannot load"),
         ({"mpy": 11 << 10 | 3 << 8 | 6}, "cannot run armv6m"),

@@ -116,6 +116,15 @@ def test_ctrl_c_makes_every_kind_of_device_safe(runtime, runtime_ready):
         assert board.servo("lane.servo") == 0
 
 
+def test_a_crash_leaves_red_until_the_watchdog_restarts_the_board():
+    board = settled(wired())
+    board.crash()
+    board.advance(1990)
+    assert (board.restarts, board.heads("2")) == (0, ("red",))
+    board.advance(4010)
+    assert (board.restarts, board.heads("2")) == (1, ("green",))
+
+
 def test_the_watchdog_restarts_a_hung_board_at_red():
     board = settled(wired())
     board.advance(3_600_000)

@@ -24,6 +24,16 @@ def test_each_cable_gets_a_uart_of_its_own(tmp_path):
     }
 
 
+def test_a_cables_pins_may_be_plain_numbers(tmp_path):
+    assert pins(tmp_path, on_a_pico(2, "links.b3 = { tx = 16, rx = 17 }"))["b3"] == (0, "16", "17")
+
+
+def test_a_topic_reaches_the_board_as_it_was_typed(tmp_path):
+    # Escaped, MicroPython would read this letter as two halves, which a broker refuses.
+    heading = wifi().replace("host", 'topic = "\U0001f682", host')
+    assert "\U0001f682".encode() in compile_plan(line_plan(tmp_path, 2, heading)).image("b1")
+
+
 def test_a_default_takes_no_pin_that_the_plan_uses(tmp_path):
     assert pins(tmp_path, on_a_pico(2).replace("GP10", "GP0"))["b1"] == (0, "GP12", "GP13")
 

@@ -40,6 +40,7 @@ def test_the_first_build_starts_a_private_file_and_asks_for_the_wifi(plan, tmp_p
         ('swordfish = "x"', "unknown"),
         ("[swordfish]", "unknown"),
         ('broker_password = "swordfish"', "broker_user"),
+        (f'wifi_password = "{"swordfish" * 8}"', "at most 64 bytes"),
         ("format = 2", "later release"),
     ],
 )

@@ -124,6 +124,7 @@ PLANS = {
     "unknown rulebook": 'rulebook = "nyc-ohoi" # ! Did you mean "nyc-ohio"?\n' + MAIN,
     "rulebook with an escape": 'rulebook = "\\u001b[2J" # ! "\\x1b[2J"\n' + MAIN,
     "later format": "format = 2 # ! Upgrade\nfuture = 1",
+    "later format in capitals": "Format = 2 # ! Upgrade\nfuture = 1",
     "misspelt section": BOOK + MAIN.replace("tracks.main]", 'track.main] # ! mean "tracks"'),
     "settings": BOOK
     + 'clear_delay = "3" # ! a unit\n'

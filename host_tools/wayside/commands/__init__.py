@@ -13,6 +13,13 @@ from wayside.errors import Problem
 PlanArgument = Annotated[
     Path, typer.Argument(metavar="PLAN", help="The plan file.", readable=False, show_default=False)
 ]
+LocationArgument = Annotated[
+    str | None,
+    typer.Argument(metavar="[LOCATION]", help="Default: the only one, or the one that it runs."),
+]
+DeviceOption = Annotated[
+    str | None, typer.Option(metavar="DEV", help="The board's serial port. Default: look for it.")
+]
 
 
 def warn(problems: Iterable[Problem]) -> None:

@@ -23,12 +23,11 @@ def build(
     from wayside.compiler import compile_plan
     from wayside.deploy.approval import approve
     from wayside.deploy.bundle import board_files
-    from wayside.deploy.finding import real_locations
     from wayside.deploy.folders import write_folders
     from wayside.plan.names import folder_name
 
     compiled = compile_plan(plan)
-    locations = real_locations(compiled)
+    locations = compiled.real_locations
     print(approve(compiled, locations))
     warn(compiled.warnings)
     secrets = _secrets_are_ready(compiled.plan, locations)
@@ -39,7 +38,7 @@ def build(
         if files := boards.get(location):
             size = sum(map(len, files.values())) / 1000
             folder = out / folder_name(location)
-            print(f"{folder}: {len(files)} files, {size:.0f} kB, for a {wiring.board.title}")
+            print(f"{folder}: {len(files)} files, {size:.0f} kB, for the {wiring.board.title}")
         else:
             print(f'{location}: nothing to build until it has a board, such as board = "pico"')
 

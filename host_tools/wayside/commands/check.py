@@ -25,8 +25,7 @@ def check(plan: PlanArgument) -> None:
 
 
 def _unwired(compiled: "Compiled") -> Iterator[Problem]:
-    plan = compiled.plan
-    real = [name for name, wiring in compiled.wirings.items() if not wiring.board.virtual]
+    plan, real = compiled.plan, compiled.real_locations
     things = {nodes[0].element.at: name for name, nodes in reversed(plan.graph.nodes.items())}
     for name, wiring in compiled.wirings.items():
         # Among real boards, a location with no table is most likely a misspelt `at`.

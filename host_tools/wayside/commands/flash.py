@@ -5,19 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wayside.commands import PlanArgument, warn
+from wayside.commands import DeviceOption, LocationArgument, PlanArgument, warn
 from wayside.errors import WaysideError, listed
 
 if TYPE_CHECKING:
     from wayside.deploy.flashing import Flashed, Job
-
-LocationArgument = Annotated[
-    str | None,
-    typer.Argument(metavar="[LOCATION]", help="Default: the only one, or the one that it runs."),
-]
-DeviceOption = Annotated[
-    str | None, typer.Option(metavar="DEV", help="The board's serial port. Default: look for it.")
-]
 
 
 def flash(

@@ -6,8 +6,7 @@ from typing import Annotated
 
 import typer
 
-from wayside.commands import PlanArgument
-from wayside.commands.flash import DeviceOption, LocationArgument
+from wayside.commands import DeviceOption, LocationArgument, PlanArgument
 
 
 def monitor(

@@ -8,11 +8,12 @@ from functools import cache
 from pathlib import Path
 
 from wayside.compiler import Compiled
-from wayside.deploy.ownership import MAIN, PACKAGE, SECRETS, stamped
+from wayside.deploy.ownership import MAIN, PACKAGE, stamped
 from wayside.errors import WaysideError
 from wayside.program.binary import encode_safe, firmware_modules
 from wayside.resources import FIRMWARE
 from wayside.secrets import board_secrets, needs_secrets
+from wayside_firmware.links.wifi import SECRETS_FILE
 from wayside_firmware.startup import PROGRAM, SAFE_PROGRAM
 
 
@@ -35,7 +36,7 @@ def board_files(
             FIRMWARE / module, module, architecture
         )
     if secrets and needs_secrets(compiled.plan, location):
-        files[SECRETS] = board_secrets(compiled.plan)
+        files[SECRETS_FILE] = board_secrets(compiled.plan)
     return files
 
 

@@ -8,13 +8,9 @@ from wayside.deploy.port import NoAnswer, attached_ports
 from wayside.errors import PlanError, WaysideError, did_you_mean, listed
 
 
-def real_locations(compiled: Compiled) -> list[str]:
-    return [name for name, wiring in compiled.wirings.items() if not wiring.board.virtual]
-
-
 def candidates(compiled: Compiled, location: str | None) -> list[str]:
     """The location that is named, or else all that are on real boards."""
-    plan, real = compiled.plan, real_locations(compiled)
+    plan, real = compiled.plan, compiled.real_locations
     if location is not None and location not in plan.locations:
         hint = did_you_mean(location, plan.locations) or f" It has {listed(plan.locations, 'and')}."
         raise PlanError([plan.problem_at(("locations",), f'no location is "{location}".{hint}')])

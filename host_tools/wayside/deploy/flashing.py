@@ -1,6 +1,5 @@
 """Puts one location's files on a board, having checked that they belong there."""
 
-import struct
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -11,8 +10,7 @@ from wayside.deploy.port import NoAnswer
 from wayside.deploy.prompt import LostBoard, Prompt
 from wayside.deploy.update import Storage, Update, install, prepare
 from wayside.errors import WaysideError, listed
-from wayside.program.binary import checksum
-from wayside_firmware.image import HEADER, MAGIC, SEAL, SECTION
+from wayside.program.binary import checksum, location_in
 from wayside_firmware.startup import PROGRAM, SAFE_PROGRAM
 
 OLDEST_MICROPYTHON = (1, 23)
@@ -72,7 +70,7 @@ def _check_board(device: str, job: Job, machine: str, version: tuple[int, ...], 
     if found is None or found.name != kind.name:
         fix = f', or write board = "{found.name}"' if found else ""
         raise WaysideError(
-            f'{device}: this is "{machine}", and location {job.location} is built for a '
+            f'{device}: this is "{machine}", and location {job.location} is built for the '
             f"{kind.title}. Plug in that board{fix}."
         )
     if version < OLDEST_MICROPYTHON:
@@ -103,25 +101,12 @@ def _check_owner(device: str, job: Job, board: Storage, update: Update) -> None:
             "write. Nothing has been changed. With --force it is kept under another name."
         )
     paths = [path for path in (PROGRAM, SAFE_PROGRAM) if path in update.present]
-    owners = [name for path in paths if (name := _location_in(board.head(path, 512)))]
+    owners = [name for path in paths if (name := location_in(board.head(path, 512)))]
     if owners and job.location not in owners:
         raise WaysideError(
             f"{device}: this is the board of location {owners[0]}, and not of {job.location}. "
             f"Nothing has been changed. Plug in the right board, or reassign it with --force."
         )
-
-
-def _location_in(head: bytes) -> str | None:
-    """The location that a program's first section names. The rest of it may be damaged."""
-    at = struct.calcsize(SEAL) + struct.calcsize(HEADER)
-    try:
-        _, length = struct.unpack_from(SECTION, head, at)
-        section = head[at + struct.calcsize(SECTION) :]
-        if head.startswith(MAGIC) and section.startswith(b"board"):
-            return section[len("board") :][:length].decode().split("\n", 2)[2]
-    except (struct.error, ValueError, IndexError):
-        pass
-    return None
 
 
 def _wait_for_port(device: str) -> None:

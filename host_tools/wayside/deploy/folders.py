@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from wayside.deploy.ownership import SECRETS, in_the_way, own_files
+from wayside.deploy.ownership import in_the_way, own_files
 from wayside.errors import WaysideError
 from wayside.plan.names import folder_name
+from wayside_firmware.links.wifi import SECRETS_FILE
 
 
 def write_folders(out: Path, boards: Mapping[str, Mapping[str, bytes]]) -> list[Path]:
@@ -21,7 +22,7 @@ def write_folders(out: Path, boards: Mapping[str, Mapping[str, bytes]]) -> list[
             _remove(folder, path)
         for path, content in files.items():
             (folder / path).parent.mkdir(parents=True, exist_ok=True)
-            (folder / path).touch(0o600 if path == SECRETS else 0o666)
+            (folder / path).touch(0o600 if path == SECRETS_FILE else 0o666)
             (folder / path).write_bytes(content)
     return [folder / path for folder in folders for path in sorted(surveys[folder][1])]
 

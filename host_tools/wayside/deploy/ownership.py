@@ -4,12 +4,12 @@ import zlib
 from collections.abc import Callable, Collection
 
 from wayside_firmware.image import MAGIC
+from wayside_firmware.links.wifi import SECRETS_FILE
 from wayside_firmware.startup import PROGRAM, SAFE_PROGRAM
 
 MAIN = "main.py"
-SECRETS = "secrets.json"
 PACKAGE = "wayside_firmware"
-TOP_FILES = (MAIN, PROGRAM, SAFE_PROGRAM, SECRETS)
+TOP_FILES = (MAIN, PROGRAM, SAFE_PROGRAM, SECRETS_FILE)
 STAGED = ".new"
 _SECRETS_MARK = b'{"wayside"'
 _STAMP = b"# Wayside's own, while its checksum is %08x.\n"
@@ -38,7 +38,7 @@ def own_files(paths: Collection[str], head: Head) -> set[str]:
             return has_main
         if path in (PROGRAM, SAFE_PROGRAM):
             return has_main or head(path, len(MAGIC)) == MAGIC
-        if path == SECRETS:
+        if path == SECRETS_FILE:
             return head(path, len(_SECRETS_MARK)) == _SECRETS_MARK
         name = path.removesuffix(STAGED)
         return name in TOP_FILES or (name.startswith(PACKAGE + "/") and name.endswith(".mpy"))

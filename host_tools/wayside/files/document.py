@@ -55,7 +55,7 @@ class Document:
 
     def require_format(self, newest: int) -> None:
         """Refuse a file from a later release outright, since its keys may mean anything."""
-        version = self.data.get("format")
+        version = with_plain_keys(self.data, {"format": None}).get("format")
         if isinstance(version, int) and version > newest:
             self.complain(
                 ("format",),

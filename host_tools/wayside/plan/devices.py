@@ -6,6 +6,8 @@ from pydantic import Field
 
 from wayside.values import Name, Table
 
+LONGEST_CHAIN = 64
+
 
 class Device(Table):
     """An expander, a chain of shift registers or a string of pixels."""
@@ -18,7 +20,7 @@ class Device(Table):
     """The board's pin for I2C data."""
     scl: Name | None = None
     """The board's pin for the I2C clock."""
-    count: int = Field(1, ge=1, le=64)
+    count: int = Field(1, ge=1, le=LONGEST_CHAIN)
     """How many shift registers or pixels are chained."""
     data: Name | None = None
     """The board's pin for serial data: to a 74HC595's SER or a pixel, or from a 74HC165's QH."""

@@ -4,9 +4,9 @@ from wayside.files.document import Document
 from wayside.plan.elements import Crossover, Diamond, Road, Switch
 from wayside.plan.graph import AT_A_JOINT
 from wayside.plan.layouts import Layout, Mention
+from wayside.plan.tables import DEFAULT_LOCATION
 
 OF_ONE_TRACK = {"name", "at", "diverges", "target", "rests", "approach"}
-DEFAULT_LOCATION = "main"
 
 Things = dict[str, list[Mention]]
 """Each name's mentions. A switch's first is the one in its main track."""

@@ -22,11 +22,11 @@ class Links(Table):
 class LinkPins(Table):
     """One end of the cable to a neighbouring board."""
 
-    tx: str
+    tx: Name
     """The pin that sends. It goes to the neighbour's rx."""
-    rx: str
+    rx: Name
     """The pin that receives."""
-    enable: str | None = None
+    enable: Name | None = None
     """The pin that turns on a two-wire RS-485 driver. Both ends have one, or neither."""
 
 

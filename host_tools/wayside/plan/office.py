@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from wayside.values import Milliseconds, Table
+from wayside.values import Milliseconds, Name, Table
 
 SENSOR_PIN = "jmri."
 """A pin such as "jmri.7" is read from JMRI's sensor 7."""
@@ -84,11 +84,11 @@ class CmriNode(Table):
     """What each input bit tells, such as "A.occupied", or "" for a spare. Default: the usual."""
     controls: tuple[str, ...] | None = None
     """What each output bit asks, such as "2E.request", or "" for a spare. Default: all."""
-    tx: str | None = None
+    tx: Name | None = None
     """The pin that sends."""
-    rx: str | None = None
+    rx: Name | None = None
     """The pin that receives."""
-    enable: str | None = None
+    enable: Name | None = None
     """The pin that turns the RS-485 driver on."""
     baud: Literal[9600, 19200, 28800, 57600, 115200] = 19200
     """The line's speed."""

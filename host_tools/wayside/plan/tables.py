@@ -11,6 +11,7 @@ from wayside.plan.office import CmriNode, JmriSettings
 from wayside.values import MilesPerHour, Milliseconds, Name, Table, Text
 
 VIRTUAL_BOARD = "virtual"
+DEFAULT_LOCATION = "main"
 
 
 class Settings(Table):
@@ -79,11 +80,15 @@ class Location(Table):
     cmri: CmriNode | None = None
     """It answers as a C/MRI node."""
 
+    @property
+    def reaches_jmri_by_wifi(self) -> bool:
+        return self.jmri or bool(self.cmri and self.cmri.port)
+
 
 class ExtraInput(Table):
     """An input of the user's own. It is true while its pin, NAME.on, is grounded."""
 
-    at: Name = "main"
+    at: Name = DEFAULT_LOCATION
     """The location that it is wired to."""
 
 
@@ -92,5 +97,5 @@ class ExtraOutput(Table):
 
     when: str
     """The condition that turns it on."""
-    at: Name = "main"
+    at: Name = DEFAULT_LOCATION
     """The location that it is wired to."""

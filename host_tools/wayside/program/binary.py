@@ -92,6 +92,19 @@ def checksum(data: bytes) -> int:
     return int(struct.unpack_from(SEAL, data)[1])
 
 
+def location_in(head: bytes) -> str | None:
+    """The location that a program's first section names. The rest of it may be damaged."""
+    at = struct.calcsize(SEAL) + struct.calcsize(HEADER)
+    try:
+        _, length = struct.unpack_from(SECTION, head, at)
+        section = head[at + struct.calcsize(SECTION) :]
+        if head.startswith(MAGIC) and section.startswith(b"board"):
+            return section[len("board") :][:length].decode().split("\n", 2)[2]
+    except (struct.error, ValueError, IndexError):
+        pass
+    return None
+
+
 def firmware_modules(data: bytes) -> list[str]:
     """The modules of the firmware that a program's sections name."""
     return [tag for tag in Image(io.BytesIO(data)).tags if tag not in _CORE]

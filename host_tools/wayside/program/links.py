@@ -10,6 +10,7 @@ from wayside.boards import BoardKind, load_board
 from wayside.errors import PlanError
 from wayside.files.outline import KeyPath
 from wayside.plan.model import Plan
+from wayside.program.binary_json import json_section
 from wayside.program.cables import SerialPort, cable_order, serial_ports
 from wayside.program.model import Echo, Exchange, Program
 from wayside.program.wiring_model import Claim, Wiring
@@ -115,7 +116,7 @@ def sections(
         }
     if ports:
         found[LINKS] |= {"baud": links.baud, "cables": [_cable(p, wiring.board) for p in ports]}
-    return {tag: json.dumps(data, separators=(",", ":")).encode() for tag, data in found.items()}
+    return {tag: json_section(data) for tag, data in found.items()}
 
 
 def _link(location: str, exchange: Exchange, bits: Mapping[str, int]) -> dict[str, Any]:

@@ -1,11 +1,11 @@
 """What a board's recorder watches, and what its guided test may work."""
 
-import json
 import struct
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from wayside.plan.model import Plan
+from wayside.program.binary_json import json_section
 from wayside.program.model import Program
 from wayside.program.wiring_model import Lead, Wiring, health_bit, servo_duty
 from wayside.program.wiring_servos import LONGEST_PULSE, SHORTEST_PULSE
@@ -90,7 +90,7 @@ def sections(
     ]
     return {
         "recorder": struct.pack(f"<{len(words)}I", *words),
-        "console": json.dumps(testable, separators=(",", ":")).encode(),
+        "console": json_section(testable),
     }
 
 

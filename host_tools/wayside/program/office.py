@@ -1,6 +1,5 @@
 """The sections of a board's image that join it to JMRI and to a C/MRI code line."""
 
-import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import combinations
@@ -10,6 +9,7 @@ from wayside.boards import load_board
 from wayside.errors import PlanError
 from wayside.files.outline import KeyPath
 from wayside.plan.model import Plan
+from wayside.program.binary_json import json_section
 from wayside.program.model import Program
 from wayside.program.office_cmri import cmri_settings, code_line, serial_line
 from wayside.program.office_jmri import borrowed_sensors, entries, jmri_settings, topic
@@ -54,11 +54,7 @@ def sections(
         found[JMRI] = jmri_settings(plan, wiring, entries(plan, program, wiring.aspects))
     if table.cmri:
         found[CMRI] = cmri_settings(plan, code_line(plan, program, table.cmri), wiring.bits)
-    # MicroPython's JSON does not join the two halves of an escaped character.
-    return {
-        tag: json.dumps(data, separators=(",", ":"), ensure_ascii=False).encode()
-        for tag, data in found.items()
-    }
+    return {tag: json_section(data) for tag, data in found.items()}
 
 
 def _network_faults(plan: Plan, location: str) -> Iterator[Fault]:
@@ -68,7 +64,7 @@ def _network_faults(plan: Plan, location: str) -> Iterator[Fault]:
     if table.jmri and plan.settings.broker is None:
         fix = 'Add [broker] with host = "192.168.1.10"'
         yield (*here, "jmri"), f"a board reaches JMRI through an MQTT broker. {fix}"
-    if (table.jmri or (table.cmri and table.cmri.port)) and not (board.wifi or board.virtual):
+    if table.reaches_jmri_by_wifi and not (board.wifi or board.virtual):
         fix = 'Use a board that has, such as "pico-w", or C/MRI on pins'
         yield (*here, "board"), f"the {board.title} has no Wi-Fi to reach JMRI by. {fix}"
 

@@ -106,11 +106,12 @@ def _in_order(plan: Plan, logic: Logic, statements: dict[str, Statement]) -> lis
 
 
 def _circular(plan: Plan, logic: Logic, names: list[str]) -> PlanError:
-    things = (logic.meanings[name].thing for name in names if name in logic.meanings)
+    meanings = logic.meanings
+    things = (meanings[bit].thing if bit in meanings else bit.rpartition(".")[0] for bit in names)
     named = sorted({thing for thing in things if thing in plan.graph.nodes})
     message = (
         f"the logic of {', '.join(named or names)} runs in a circle, so it could never clear; "
-        "take the other signal out of a `requires`, or add an absolute signal to the loop"
+        "take the signal out of a `requires`, or add an absolute signal to the loop"
     )
     return PlanError([plan.problem(named[0], message) if named else plan.problem_at((), message)])
 

@@ -5,14 +5,15 @@ from collections.abc import Mapping
 from wayside.boards import BoardKind, load_board
 from wayside.errors import PlanError, Problem, did_you_mean, listed
 from wayside.files.outline import KeyPath
-from wayside.plan.devices import Device
+from wayside.plan.devices import LONGEST_CHAIN, Device
 from wayside.plan.model import Plan
+from wayside.plan.office import SENSOR_PIN
 from wayside.program import features
 from wayside.program.expressions import Contact
 from wayside.program.logic import Logic
 from wayside.program.model import Equation, Need, Program
 from wayside.program.wiring_capacity import why_too_large
-from wayside.program.wiring_chips import CHIPS, LONGEST_CHAIN, ROLES, terminals
+from wayside.program.wiring_chips import CHIPS, ROLES, terminals
 from wayside.program.wiring_leads import Leads
 from wayside.program.wiring_model import (
     Claim,
@@ -25,7 +26,7 @@ from wayside.program.wiring_model import (
 )
 from wayside.program.wiring_pins import PinBook, UnfitPin
 
-REMOTE = "jmri"
+REMOTE = SENSOR_PIN.removesuffix(".")
 
 
 def wire(plan: Plan, logic: Logic, programs: Mapping[str, Program]) -> dict[str, Wiring]:

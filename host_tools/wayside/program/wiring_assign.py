@@ -9,8 +9,9 @@ from itertools import count, groupby
 from typing import NamedTuple
 
 from wayside.errors import WaysideError
+from wayside.plan.devices import LONGEST_CHAIN
 from wayside.program.model import Need
-from wayside.program.wiring_chips import CHIPS, LONGEST_CHAIN, terminals
+from wayside.program.wiring_chips import CHIPS, terminals
 from wayside.program.wiring_model import FittedDevice, Lead, Terminal, Wiring
 from wayside.program.wiring_pins import PinBook
 

@@ -25,7 +25,6 @@ CHIPS = {
     "74hc165": ChipKind("74HC165", ("input",), ("data", "clock", "latch", "check")),
     "ws2812": ChipKind("WS2812", ("pixel",), ("data",)),
 }
-LONGEST_CHAIN = 64
 ROLES = ("sda", "scl", "data", "clock", "latch", "check", "enable")
 
 

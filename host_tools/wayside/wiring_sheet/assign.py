@@ -46,9 +46,8 @@ def wire_plan(path: Path, board: str | None) -> tuple[Compiled, bool]:
 
 
 def _usual_board(plan: Plan, location: str) -> str:
-    table = plan.locations[location]
     links_by_wifi = plan.settings.links.transport == "wifi"
-    return "pico-w" if links_by_wifi or table.jmri or (table.cmri and table.cmri.port) else "pico"
+    return "pico-w" if links_by_wifi or plan.locations[location].reaches_jmri_by_wifi else "pico"
 
 
 def _add_pins(editor: Editor, compiled: Compiled, location: str) -> None:

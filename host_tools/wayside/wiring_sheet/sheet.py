@@ -89,7 +89,7 @@ def _bus_rows(wiring: Wiring) -> Iterator[tuple[int, Row]]:
                 sharing = [
                     name for name, other in wiring.devices.items() if other.pins == device.pins
                 ]
-                note = f"{role.upper()} of {', '.join(sharing)}, with 4.7 kilohms to 3V3"
+                note = f"{role.upper()} of {', '.join(sharing)}, with 2.2 kilohms to 3V3"
                 yield pin.number, Row(pin.name, f"I2C {role.upper()}", "bus", note)
             else:
                 note = f"{CHIP_PINS[device.chip][role]} of {device.name}"
