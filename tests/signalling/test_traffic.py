@@ -228,3 +228,12 @@ def test_nickel_plate_controlled_siding_holds_a_meet():
 
 def test_why_blames_no_healthy_board_for_a_signal_that_nobody_requested():
     assert railroad(stretch()).signal("1E").explanation.things == ("1E",)
+
+
+def test_why_names_the_opposing_signal_and_the_time_lock():
+    road = railroad(stretch())
+    assert granted(road, "1E")
+    road.signal("1E").cancel()
+    assert not granted(road, "4W")
+    assert "signal 1E holds the track" in road.signal("4W").why
+    assert "time lock" in road.signal("1E").why

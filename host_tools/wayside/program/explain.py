@@ -52,6 +52,11 @@ def why_signal(compiled: Derived, name: str, read: Read) -> Explanation:
     else:
         traced = (tracer.causes(at, Contact(f"{name}.shows {each}")) for each in wanted)
         causes = _fewest(each for each in traced if not any(c.last_resort for c in each))
+    if any(cause.last_resort for cause in causes):
+        # A refused request leaves no trace, so say what would refuse one now.
+        causes += tracer.of_refusal(at, name, "request")
+        if read(at, f"{name}.time_locked indication"):
+            opening += " and is running its time lock"
     if not causes:
         return Explanation(f"{opening}, the best that its route and the signal beyond allow.", ())
     return _sentence(opening, causes)
@@ -66,10 +71,8 @@ def why_refused(compiled: Derived, thing: str, verb: str, read: Read) -> Explana
         return Explanation(f"{opening}: the plan gives it no such control.", (thing,))
     if read(at, f"{thing}.{verb} asked") is None:
         return Explanation(f"{opening}: location {at} is off or not answering.", (at,))
-    permit = logic.permits.get((thing, verb))
-    if permit is None or any(_conducts(read, at, term) for term in permit.terms):
-        return None
-    return _sentence(opening, _Tracer(logic, read).of_terms(at, permit.terms))
+    causes = _Tracer(logic, read).of_refusal(at, thing, verb)
+    return _sentence(opening, causes) if causes else None
 
 
 def depends_on(compiled: Derived, name: str) -> list[str]:
@@ -113,6 +116,12 @@ class _Tracer:
             self._known[key] = self._of_bit(home, name, value=not contact.front)
             self._depth -= 1
         return self._known.get(key, [])
+
+    def of_refusal(self, at: str, thing: str, verb: str) -> list[Cause]:
+        permit = self._logic.permits.get((thing, verb))
+        if permit is None or any(_conducts(self._read, at, term) for term in permit.terms):
+            return []
+        return self.of_terms(at, permit.terms)
 
     def of_terms(self, at: str, terms: Iterable[Term]) -> list[Cause]:
         """Why none of these paths conducts, told of the one that comes nearest."""
