@@ -22,7 +22,7 @@ RESTRICTS_FIRST = "differs first by restricting"
 UNDECIDED = "undecided"
 PERMITS_MORE = "safe, but permits more"
 VERDICTS = (CAUGHT, EQUIVALENT, RESTRICTIVE, RESTRICTS_FIRST, UNDECIDED, PERMITS_MORE)
-ON_FOR_DANGER = (".left", ".right", ".bell", ".occupied_out", ".approach_out")
+ON_FOR_DANGER = (".left", ".right", ".bell", ".occupied_out", ".approach_out", ".advance_out")
 
 
 class Mutant(NamedTuple):

@@ -12,10 +12,12 @@ from wayside.proof.requirements import (
     crossings,
     hand_switches,
     lamps,
+    locking,
     ports,
     power_switches,
     requests,
     single_track,
+    turns,
 )
 from wayside.proof.requirements.conflicts import Conflicts
 from wayside.proof.requirements.site import Requirement, Survey
@@ -33,12 +35,15 @@ def _of_signals(survey: Survey) -> Iterator[Requirement]:
         yield from block.requirements(site, signal)
         for path in survey.territory.paths[name] if signal.governs_block else ():
             yield from conflicts.requirements(site, path)
-            yield from hand_switches.of_spring_exit(site, path)
+            yield from hand_switches.of_spring_exit(site, path, conflicts)
         if signal.kind == "home":
             yield from requests.of_home_signal(site, signal, conflicts)
+            for path in survey.territory.paths[name]:
+                yield from locking.requirements(site, path)
         elif signal.kind == "order":
             yield from requests.of_order_signal(site, signal)
     yield from single_track.requirements(survey)
+    yield from turns.requirements(survey, conflicts)
 
 
 def _of_other_things(survey: Survey) -> Iterator[Requirement]:

@@ -46,8 +46,11 @@ def _track_quiet(site: Site, road: Node) -> Literal:
             track.any_train(site, sides[graph.opposite(direction)]),
             site.was(track.all_clear(site, beyond)),
         )
-        leaving = site.since(arrives, track.any_train(site, [island, *beyond]))
-        harmless = site.all(leaving, site.counting(LONGEST_DEPARTURE, road.name))
+        departure = f"{road.name}.{direction}ward on {road.track}"
+        lingered = site.held_for(track.all_clear(site, [island]), LONGEST_DEPARTURE, departure)
+        going = site.all(track.any_train(site, [island, *beyond]), -site.was(lingered))
+        leaving = site.since(arrives, site.any(arrives, going))
+        harmless = site.all(leaving, site.counting(LONGEST_DEPARTURE, departure))
         for circuit in beyond:
             departing = site.all(harmless, track.any_train(site, [circuit]))
             conditions.append(site.any(track.all_clear(site, [circuit]), departing))

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 
 from wayside.plan.elements import Switch
 from wayside.proof.network import Literal
-from wayside.proof.requirements import conditions, lamps, track
+from wayside.proof.requirements import conditions, lamps, requests, track
+from wayside.proof.requirements.conflicts import Conflicts
 from wayside.proof.requirements.levers import surely_worked, worked
 from wayside.proof.requirements.paths import Path
 from wayside.proof.requirements.site import Requirement, Site
@@ -22,6 +23,7 @@ def of_lock(site: Site, switch: Switch) -> Iterator[Requirement]:
         return Requirement(name, f"{switch.word} {name} {failure}", site.all(*when), seen_at)
 
     yield never("is unlocked with its padlock in place", releases, -padlock.open)
+    yield never("is unlocked before its signals have been put to Stop", releases, -down)
     for path in paths:
         there, signal = site.survey.sites[path.at], path.signal.name
         both = site.board.standing(unlocked), there.board.standing(lamps.signalled(there, path))
@@ -79,7 +81,7 @@ def of_indicator(site: Site, switch: Switch) -> Iterator[Requirement]:
         yield Requirement(switch.name, failure, misleads, (lamp,))
 
 
-def of_spring_exit(site: Site, path: Path) -> Iterator[Requirement]:
+def of_spring_exit(site: Site, path: Path, conflicts: Conflicts) -> Iterator[Requirement]:
     """The points lie normal, so nothing else warns the main track of the move (49 CFR 236.14)."""
     territory, name = site.territory, path.signal.name
     for node in path.trailed_springs:
@@ -91,8 +93,9 @@ def of_spring_exit(site: Site, path: Path) -> Iterator[Requirement]:
         own = territory.circuit_in_rear(path.signal)
         approaches = [c for c in territory.approaching_by(main, True) if c not in own]
         safe = track.all_vacant(site, approaches)
-        if path.signal.kind == "home":
-            down, time = _down(site, main), site.crew_time(site.plan.rulebook.waits.electric_lock)
+        if path.signal.kind == "home" and main:
+            down = site.all(requests.stands(site, path, conflicts), _down(site, main))
+            time = site.crew_time(site.plan.rulebook.waits.electric_lock)
             safe = site.since(site.any(safe, site.held_for(down, time, name)), down)
         failure = f"signal {name} leads out over {node.name} in front of a main-track train"
         yield Requirement(name, failure, site.all(lamps.signalled(site, path), -safe), (name,))

@@ -2,17 +2,18 @@
 
 from collections.abc import Callable, Iterator
 
-from wayside.plan.elements import Signal
+from wayside.plan.elements import MssPort, Signal
 from wayside.proof.network import FALSE, Literal
-from wayside.proof.requirements import track
+from wayside.proof.requirements import crossings, track
 from wayside.proof.requirements.levers import worked
-from wayside.proof.requirements.paths import Path
+from wayside.proof.requirements.paths import Path, circuits_in
 from wayside.proof.requirements.site import Requirement, Site, fact
 from wayside.rulebooks.model import COLOURS, FLASHING, HEAD_PREFIXES, SPEED_RANK, Aspect
 
 RESTRICTED = SPEED_RANK["restricted"]
 LONGEST_SENSING = 50
 LONGEST_FLASH = 1_000
+SENSOR_LAG = 20
 
 
 def worst_aspect(site: Site, signal: Signal) -> Aspect:
@@ -98,6 +99,12 @@ def requirements(site: Site, signal: Signal) -> Iterator[Requirement]:
         yield never("proceeds with a lamp burnt out", proceeds(site, signal), site.any(*out))
 
 
+def longest_sensing(site: Site, signal: Signal) -> int:
+    """How long a failed lamp may go unnoticed."""
+    flashes = any(FLASHING in look for heads in _looks(site, signal).values() for look in heads)
+    return LONGEST_SENSING + signal.fade + (LONGEST_FLASH if flashes else 0)
+
+
 def _looks(site: Site, signal: Signal) -> dict[str, tuple[str, ...]]:
     return site.plan.rulebook.masts[site.survey.masts[signal.name]].shows
 
@@ -143,10 +150,32 @@ def _burnt_out(site: Site, signal: Signal, lamp: str) -> Literal:
     function = f"{signal.name}.{lamp}"
     on = site.was(site.output(function))
     lit = site.pin(function.rpartition(".")[0] + ".lit").grounded
-    flashes = any(FLASHING in look for heads in _looks(site, signal).values() for look in heads)
-    time = LONGEST_SENSING + signal.fade + (LONGEST_FLASH if flashes else 0)
-    overdue = site.all(on, -lit, -site.counting(time, function))
-    retried = site.any(site.all(on, lit), worked(site, signal.name, "relamp"))
+    overdue = site.all(on, -lit, -site.counting(longest_sensing(site, signal), function))
+    went_out = site.any(overdue, site.held_for(site.all(on, -lit), 1, function))
+    mended = site.held_for(site.all(on, lit), SENSOR_LAG, function)
+    retried = site.any(mended, worked(site, signal.name, "relamp"))
     if lamp not in _lamps({"": _looks(site, signal)[worst_aspect(site, signal).name]}):
-        retried = site.any(retried, -proceeds(site, signal))
-    return site.since(overdue, -retried)
+        between_trains = site.all(-proceeds(site, signal), -_nothing_against(site, signal))
+        retried = site.any(retried, between_trains)
+    return site.since(went_out, site.any(went_out, -retried))
+
+
+def _nothing_against(site: Site, signal: Signal) -> Literal:
+    """It answers to its own block alone, and that is clear: only a lamp can be holding it down."""
+    territory, paths = site.territory, site.territory.paths[signal.name]
+    if signal.kind != "automatic" or signal.requires or signal.overlap or len(paths) != 1:
+        return FALSE
+    path, crossed = paths[0], territory.crossed(paths[0])
+    nodes, ends = [*path.nodes, *crossed], [path.end] if path.end else []
+    plain = (
+        all(other is path for node in nodes for other in territory.over[node])
+        and all(site.plan.tracks[n.track].traffic == path.direction for n in path.nodes + ends)
+        and all(node.element.at == signal.at for node in nodes)
+        and track.is_local(site, circuits_in(nodes))
+        and not (path.positions or any(isinstance(end.element, MssPort) for end in ends))
+    )
+    if not plain:
+        return FALSE
+    targets = (crossings.has_right_of_way(site, territory.other_side(side)) for side in crossed)
+    clear = track.all_clear(site, circuits_in(nodes))
+    return site.all(clear, track.secure(site, path.nodes, path.positions), *targets)

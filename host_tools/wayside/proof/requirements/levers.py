@@ -4,6 +4,8 @@ from wayside.plan.elements import Signal, Switch
 from wayside.proof.network import FALSE, TRUE, Literal
 from wayside.proof.requirements.site import Site, fact
 
+KINDS_OF_REQUEST = ("request", "fleet", "call_on", "take_siding")
+
 
 def worked(site: Site, thing: str, *verbs: str) -> Literal:
     """The board has word of one of these controls, in this scan. It may grant on this."""
@@ -22,6 +24,40 @@ def unblocked(site: Site, lever: Signal | Switch) -> Literal:
         return TRUE
     name = lever.name
     return site.since(worked(site, name, "unblock"), -surely_worked(site, name, "block"))
+
+
+def asked_for(site: Site, signal: Signal, kind: str) -> Literal:
+    name = signal.name
+    if signal.key:
+        return worked(site, name, "key") if kind == "request" else FALSE
+    if signal.emergency_box is None:
+        return worked(site, name, kind)
+    door = site.pin(f"{signal.emergency_box}.closed")
+    by_operator = site.all(worked(site, name, kind), door.grounded)
+    time = site.crew_time(site.plan.settings.time_lock)
+    waited = site.held_for(door.open, time, signal.emergency_box)
+    by_crew = site.all(worked(site, name, "emergency"), waited)
+    return site.any(by_operator, by_crew) if kind == "call_on" else by_operator
+
+
+def is_cancelled(site: Site, signal: Signal) -> Literal:
+    """Opening an emergency box takes the plant from the operator."""
+    cancelled = surely_worked(site, signal.name, "cancel")
+    if signal.emergency_box is None:
+        return cancelled
+    closed = site.pin(f"{signal.emergency_box}.closed").grounded
+    return site.any(cancelled, site.all(-closed, site.was(closed)))
+
+
+@fact
+def newest_request_is(site: Site, signal: Signal, kind: str) -> Literal:
+    others = [other for other in KINDS_OF_REQUEST if other != kind and not signal.key]
+    overruled = surely_worked(site, signal.name, *others)
+    if signal.emergency_box:
+        overruled = site.all(overruled, site.pin(f"{signal.emergency_box}.closed").grounded)
+    return site.since(
+        asked_for(site, signal, kind), site.all(-overruled, -is_cancelled(site, signal))
+    )
 
 
 def _asked(site: Site, thing: str, verbs: tuple[str, ...], anywhere: bool) -> Literal:

@@ -4,17 +4,32 @@ A route that has been signalled is owed until its train has gone through, or unt
 has run with the signal at Stop. A board that starts owes every route, for it cannot know better.
 """
 
+from collections.abc import Iterator
+
 from wayside.plan.elements import Signal
 from wayside.proof.network import FALSE, TRUE, Literal
 from wayside.proof.requirements import lamps, track
+from wayside.proof.requirements.levers import KINDS_OF_REQUEST, newest_request_is, worked
 from wayside.proof.requirements.paths import Path, circuits_in
-from wayside.proof.requirements.site import Site, fact
+from wayside.proof.requirements.site import Requirement, Site, fact
 
 
 def reach(site: Site, path: Path) -> list[str]:
     """The circuits that a train may run through before it meets another controlled signal."""
     further = (node for each in site.territory.onward(path) for node in each.line)
     return circuits_in([*path.nodes, *further])
+
+
+def taken(site: Site, signal: Signal) -> Literal:
+    """A train passes it at proceed."""
+    first = site.territory.paths[signal.name][0].circuits[:1]
+    passing = [track.entered(site, circuit) for circuit in first if track.is_local(site, first)]
+    return site.all(site.was(lamps.proceeds(site, signal)), site.any(*passing))
+
+
+def spent(site: Site, signal: Signal) -> Literal:
+    """A train uses up a request that was for one train only."""
+    return site.all(taken(site, signal), -site.was(newest_request_is(site, signal, "fleet")))
 
 
 def released_in(site: Site, path: Path, circuit: str) -> Literal:
@@ -39,16 +54,44 @@ def _section_released(site: Site, path: Path, place: int) -> Literal:
     return site.since(site.all(in_rear, vacant, earned), -lamps.signalled(site, path))
 
 
+def requirements(site: Site, path: Path) -> Iterator[Requirement]:
+    """Only a cancellation starts the time lock, so a train that vanishes frees nothing."""
+    name = path.signal.name
+    if _time_lock(site, path.signal) > lamps.longest_sensing(site, path.signal):
+        failure = f"the time lock of signal {name} runs out behind a train, with no cancellation"
+        unasked = site.all(_awaits_train(site, path), _waited(site, path))
+        yield Requirement(name, failure, unasked, (name,))
+
+
+def _time_lock(site: Site, signal: Signal) -> int:
+    time = site.plan.settings.time_lock if signal.time_lock is None else signal.time_lock
+    return site.crew_time(time)
+
+
+@fact
+def _waited(site: Site, path: Path) -> Literal:
+    at_stop = -lamps.signalled(site, path)
+    return site.held_for(at_stop, _time_lock(site, path.signal), path.signal.name)
+
+
 @fact
 def _time_has_run(site: Site, path: Path) -> Literal:
-    signal = path.signal
-    time = site.plan.settings.time_lock if signal.time_lock is None else signal.time_lock
-    at_stop = -lamps.signalled(site, path)
-    waited = site.held_for(at_stop, site.crew_time(time), signal.name)
+    signal, waited = path.signal, _waited(site, path)
     approach = site.territory.approach(signal)
     if not (signal.approach_locking and approach):
         return waited
-    return site.any(waited, site.all(_used(site, signal), track.all_vacant(site, approach)))
+    cancelled = site.all(_used(site, signal), -_awaits_train(site, path))
+    return site.any(waited, site.all(cancelled, track.all_vacant(site, approach)))
+
+
+@fact
+def _awaits_train(site: Site, path: Path) -> Literal:
+    """A train took the signal, and nobody has touched it since."""
+    signal = path.signal
+    if site.territory.automatic_diamond(signal) or signal.emergency_box:
+        return FALSE
+    took = site.all(spent(site, signal), site.was(lamps.signalled(site, path)))
+    return site.since(took, -worked(site, signal.name, "cancel", "key", *KINDS_OF_REQUEST))
 
 
 @fact

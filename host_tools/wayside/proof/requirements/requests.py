@@ -2,14 +2,22 @@
 
 from collections.abc import Iterator
 
-from wayside.plan.elements import Diamond, Signal
+from wayside.plan.elements import Signal
 from wayside.proof.network import FALSE, TRUE, Literal
 from wayside.proof.requirements import lamps, track
 from wayside.proof.requirements.conflicts import Conflicts
-from wayside.proof.requirements.levers import surely_worked, unblocked, worked
+from wayside.proof.requirements.levers import (
+    KINDS_OF_REQUEST,
+    asked_for,
+    is_cancelled,
+    newest_request_is,
+    surely_worked,
+    unblocked,
+    worked,
+)
+from wayside.proof.requirements.locking import spent, taken
+from wayside.proof.requirements.paths import Path
 from wayside.proof.requirements.site import Requirement, Site, fact
-
-KINDS_OF_REQUEST = ("request", "fleet", "call_on", "take_siding")
 
 
 @fact
@@ -18,7 +26,7 @@ def calls_on(site: Site, signal: Signal) -> Literal:
     if signal.kind != "home" or signal.manual_block == "absolute":
         return FALSE
     restricted = lamps.shows_any(site, signal, lambda aspect: aspect.speed == "restricted")
-    return site.all(restricted, _newest_request_is(site, signal, "call_on"))
+    return site.all(restricted, newest_request_is(site, signal, "call_on"))
 
 
 def of_order_signal(site: Site, signal: Signal) -> Iterator[Requirement]:
@@ -34,91 +42,76 @@ def of_home_signal(site: Site, signal: Signal, conflicts: Conflicts) -> Iterator
     def never(failure: str, *when: Literal) -> Requirement:
         return Requirement(name, f"signal {name} {failure}", site.all(*when), (name,))
 
-    paths = site.territory.paths[name]
-    nodes = (node.element for path in paths for node in path.nodes)
-    automatic = any(isinstance(each, Diamond) and each.interlocking for each in nodes)
-    taken, cancelled = _taken(site, signal), _cancelled(site, signal)
-    may_clear = TRUE
-    if automatic:
-        asked = _train_asks(site, signal)
-    else:
-        asked = site.any(*(_asked(site, signal, kind) for kind in KINDS_OF_REQUEST))
-        may_clear = unblocked(site, signal)
-        yield never("proceeds while its lever is blocked", proceeds, -may_clear)
+    if not site.territory.automatic_diamond(signal):
+        yield never("proceeds while its lever is blocked", proceeds, -unblocked(site, signal))
     if signal.consent or signal.manual_block:
-        given, withdrawn = worked(site, name, "consent"), surely_worked(site, name, "withdraw")
-        consent = site.since(given, site.all(site.any(given, -cancelled), -withdrawn, -taken))
-        may_clear = site.all(may_clear, consent)
+        consent = _consent(site, signal)
         yield never("proceeds without the other operator's consent", proceeds, -consent)
-    spent = site.all(taken, -site.was(_newest_request_is(site, signal, "fleet")))
-    for path in paths:
-        switches = (site.plan.switches[each] for each in path.positions)
-        worked_from_here = [track.under_power(site, switch) for switch in switches]
-        accepted = site.all(asked, conflicts.none_owed(site, path), *worked_from_here)
-        stands = site.since(accepted, site.all(site.any(accepted, -spent), -cancelled, may_clear))
+    for path in site.territory.paths[name]:
         failure = "proceeds with no request, or on one that was refused, cancelled or used"
-        yield never(failure, lamps.signalled(site, path), -stands)
+        yield never(failure, lamps.signalled(site, path), -stands(site, path, conflicts))
     waving = lamps.shows_any(site, signal, lambda aspect: aspect.take_siding)
-    told = _newest_request_is(site, signal, "take_siding")
+    told = newest_request_is(site, signal, "take_siding")
     yield never("tells a train to take siding unasked", waving, -told)
 
 
-def _asked(site: Site, signal: Signal, kind: str) -> Literal:
-    name = signal.name
-    if signal.key:
-        return worked(site, name, "key") if kind == "request" else FALSE
-    if signal.emergency_box is None:
-        return worked(site, name, kind)
-    door = site.pin(f"{signal.emergency_box}.closed")
-    by_operator = site.all(worked(site, name, kind), door.grounded)
-    time = site.crew_time(site.plan.settings.time_lock)
-    waited = site.held_for(door.open, time, signal.emergency_box)
-    by_crew = site.all(worked(site, name, "emergency"), waited)
-    return site.any(by_operator, by_crew) if kind == "call_on" else by_operator
+@fact
+def stands(site: Site, path: Path, conflicts: Conflicts) -> Literal:
+    """A request for it could be granted when made, and has been neither cancelled nor used."""
+    signal = path.signal
+    if site.territory.automatic_diamond(signal):
+        asked = _train_asks(site, signal)
+    else:
+        asked = site.any(*(asked_for(site, signal, kind) for kind in KINDS_OF_REQUEST))
+    switches = (site.plan.switches[each] for each in path.positions)
+    worked_from_here = [track.under_power(site, switch) for switch in switches]
+    accepted = site.all(asked, conflicts.none_owed(site, path), *worked_from_here)
+    allowed = -is_cancelled(site, signal), _lever_free(site, signal), _consent(site, signal)
+    return site.since(accepted, site.all(site.any(accepted, -spent(site, signal)), *allowed))
 
 
-def _cancelled(site: Site, signal: Signal) -> Literal:
-    """Opening an emergency box takes the plant from the operator."""
-    cancelled = surely_worked(site, signal.name, "cancel")
-    if signal.emergency_box is None:
-        return cancelled
-    closed = site.pin(f"{signal.emergency_box}.closed").grounded
-    return site.any(cancelled, site.all(-closed, site.was(closed)))
+def _lever_free(site: Site, signal: Signal) -> Literal:
+    return TRUE if site.territory.automatic_diamond(signal) else unblocked(site, signal)
 
 
 @fact
-def _newest_request_is(site: Site, signal: Signal, kind: str) -> Literal:
-    others = [other for other in KINDS_OF_REQUEST if other != kind and not signal.key]
-    overruled = surely_worked(site, signal.name, *others)
-    if signal.emergency_box:
-        overruled = site.all(overruled, site.pin(f"{signal.emergency_box}.closed").grounded)
-    return site.since(_asked(site, signal, kind), site.all(-overruled, -_cancelled(site, signal)))
+def _consent(site: Site, signal: Signal) -> Literal:
+    if not (signal.consent or signal.manual_block):
+        return TRUE
+    given = worked(site, signal.name, "consent")
+    withdrawn = surely_worked(site, signal.name, "withdraw")
+    uncancelled = site.any(given, -is_cancelled(site, signal))
+    return site.since(given, site.all(uncancelled, -withdrawn, -taken(site, signal)))
 
 
-def _taken(site: Site, signal: Signal) -> Literal:
-    """A train passes it at proceed."""
+def approach_of(site: Site, signal: Signal) -> list[str]:
+    """The circuits on which a train asks for a signal of an automatic interlocking."""
+    territory = site.territory
+    signalled = territory.into[territory.node(signal.name)]
+    return territory.block_in_rear(signal) if signalled else territory.circuit_in_rear(signal)
+
+
+def train_proved(site: Site, signal: Signal) -> Literal:
+    """The approach has been shunted for longer than a spike lasts."""
+    circuits = (site.plan.circuits[name] for name in approach_of(site, signal))
+    shunted = site.any(*(track.shunted(site, circuit) for circuit in circuits))
+    return site.held_for(shunted, track.LONGEST_SPIKE, signal.name)
+
+
+def came_out(site: Site, signal: Signal) -> Literal:
+    """A train runs from beyond the signal onto the circuit in rear of it."""
     first = site.territory.paths[signal.name][0].circuits[:1]
-    passing = [track.entered(site, circuit) for circuit in first if track.is_local(site, first)]
-    return site.all(site.was(lamps.proceeds(site, signal)), site.any(*passing))
+    rear = (track.entered(site, circuit) for circuit in site.territory.circuit_in_rear(signal))
+    return site.all(track.any_train(site, first), site.any(*rear))
 
 
 def _train_asks(site: Site, signal: Signal) -> Literal:
     """At an automatic interlocking: a train is on the approach, and is not leaving the plant."""
-    territory = site.territory
-    rear, first = territory.circuit_in_rear(signal), territory.paths[signal.name][0].circuits[:1]
-    approach = (
-        territory.block_in_rear(signal) if territory.into[territory.node(signal.name)] else rear
-    )
-    shunted = site.any(*(track.shunted(site, site.plan.circuits[name]) for name in approach))
-    lasted = site.held_for(shunted, track.LONGEST_SPIKE, signal.name)
+    approach, lasted = approach_of(site, signal), train_proved(site, signal)
     gone = track.all_vacant(site, approach) if track.is_local(site, approach) else FALSE
     train = site.all(track.any_train(site, approach), site.since(lasted, site.any(lasted, -gone)))
-    if not track.is_local(site, [*approach, *first]):
+    if not track.is_local(site, [*approach, *site.territory.paths[signal.name][0].circuits[:1]]):
         return train
-    came_out = site.all(
-        track.any_train(site, first),
-        site.any(*(track.entered(site, circuit) for circuit in rear)),
-        -site.since(lamps.proceeds(site, signal)),
-    )
-    lingers = site.all(-track.all_vacant(site, approach), -worked(site, signal.name, "release"))
-    return site.all(train, -site.since(came_out, lingers))
+    leaves = site.all(came_out(site, signal), -site.since(lamps.proceeds(site, signal)))
+    lingers = site.all(-gone, -worked(site, signal.name, "release"))
+    return site.all(train, -site.since(leaves, lingers))

@@ -42,6 +42,12 @@ class Territory:
     def crossed(self, path: Path) -> list[Node]:
         return [self.other_side(node) for node in path.nodes if isinstance(node.element, Diamond)]
 
+    def automatic_diamond(self, signal: Signal) -> Diamond | None:
+        """The automatic interlocking that a home signal guards, if any."""
+        paths = self.paths[signal.name] if signal.kind == "home" else ()
+        passed = (node.element for path in paths for node in path.nodes)
+        return next((e for e in passed if isinstance(e, Diamond) and e.interlocking), None)
+
     def over_normal(self, switch: Switch) -> list[Path]:
         paths = (path for end in self.graph.nodes[switch.name] for path in self.over[end])
         return [path for path in dict.fromkeys(paths) if path.positions[switch.name] == "normal"]
