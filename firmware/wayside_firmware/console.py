@@ -9,7 +9,8 @@ A request that acts gives the program's checksum first, as its numbers mean noth
 import json
 from binascii import b2a_base64, crc32
 
-from wayside_firmware.native import TYPE_CHECKING, const, micropython, ptr8
+from wayside_firmware.native import TYPE_CHECKING, const
+from wayside_firmware.packing import pack_bits
 from wayside_firmware.timing import IDLE_FOREVER
 
 if TYPE_CHECKING:
@@ -28,13 +29,6 @@ _LONGEST_REQUEST = const(80)
 _BYTES_A_SCAN = const(16)
 _ROWS_A_SCAN = const(16)
 _BETWEEN_REQUESTS = const(-1)
-
-
-@micropython.viper
-def _pack(bits: ptr8, count: int, packed: ptr8) -> object:
-    for bit in range(count):
-        packed[bit >> 3] = packed[bit >> 3] | bits[bit] << (bit & 7)
-    return None
 
 
 def _text(data: "bytearray | array[int]") -> str:
@@ -159,8 +153,7 @@ class Console:
     def _state(self, recorder: "Recorder") -> "Fields":
         controller = self._controller
         bits, logic, inputs = controller.bits, controller.logic, controller.inputs
-        packed = bytearray((len(bits) + 7) // 8)
-        _pack(bits, len(bits), packed)
+        packed = pack_bits(bits)
         yield (
             "state",
             self._boot,

@@ -46,9 +46,6 @@ class Machine:
     def random(self, bits: int) -> int:
         return int.from_bytes(os.urandom(4), "little") >> (32 - bits)
 
-    def unique_id(self) -> bytes:
-        return machine.unique_id()
-
     def watchdog(self, timeout_ms: int) -> machine.WDT:
         """Arm the watchdog, or change its time. It cannot be stopped."""
         return machine.WDT(timeout=timeout_ms)

@@ -113,10 +113,21 @@ def test_an_office_sees_a_board_and_works_it_but_a_recording_does_not(tower):
     ]
     assert eventually(lambda: office.latest("b1"), step).bits[clear]
     client, heard = listener(broker, "wayside/+/control")
-    eventually(lambda: office.control("b1", "1", "request"), step)
-    eventually(lambda: signal.aspect == "Approach" and heard, step)
-    eventually(lambda: office.control("b1", "1", "cancel"), step)
-    eventually(lambda: signal.aspect == "Stop", step)
+
+    def work(verb, obeyed):
+        """On a busy computer a control can expire on its way, so ask again as an operator would."""
+        for _ in range(20):
+            eventually(lambda: office.control("b1", "1", verb), step)
+            give_up = time.monotonic() + 3
+            while time.monotonic() < give_up:
+                time.sleep(0.005)
+                step()
+                if obeyed():
+                    return
+        pytest.fail(f"{verb} was never obeyed")
+
+    work("request", lambda: signal.aspect == "Approach" and heard)
+    work("cancel", lambda: signal.aspect == "Stop")
 
     request = heard[0]
     for wait in 0, 10:

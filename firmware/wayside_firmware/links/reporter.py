@@ -7,7 +7,8 @@ obeyed once.
 
 from struct import calcsize, pack, unpack
 
-from wayside_firmware.native import TYPE_CHECKING, const, micropython, ptr8
+from wayside_firmware.native import TYPE_CHECKING, const
+from wayside_firmware.packing import pack_bits
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -22,15 +23,6 @@ CONTROL = "<IIQQII"
 CONTROL_LIFE_MS = const(2000)
 _WATCHED_MS = const(3000)
 _SPACING_MS = const(50)
-
-
-@micropython.viper
-def _packed(bits: object, count: int, packed: object) -> object:
-    values = ptr8(bits)
-    data = ptr8(packed)
-    for index in range(count):
-        data[index >> 3] |= values[index] << (index & 7)
-    return packed
 
 
 class Reporter:
@@ -65,8 +57,7 @@ class Reporter:
 
     def _report(self) -> None:
         controller = self._controller
-        packed = bytearray((len(controller.bits) + 7) // 8)
-        _packed(controller.bits, len(controller.bits), packed)
+        packed = pack_bits(controller.bits)
         checksum = controller.image.checksum
         heading = pack(STATE, self._poll, checksum, self._boot, self._clock, controller.held)
         self._news = not self._publish(heading + packed)

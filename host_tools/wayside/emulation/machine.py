@@ -2,7 +2,6 @@
 
 import errno
 import io
-import zlib
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -161,9 +160,6 @@ class Machine:
 
     def random(self, bits: int) -> int:
         return self._bench.entropy.getrandbits(bits)
-
-    def unique_id(self) -> bytes:
-        return zlib.crc32(self._bench.wiring.location.encode()).to_bytes(8, "big")
 
     def watchdog(self, timeout_ms: int) -> Watchdog:
         if 0 < self._bench.kind.watchdog_ms < timeout_ms:

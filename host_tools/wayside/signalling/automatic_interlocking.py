@@ -79,11 +79,22 @@ def _receding(design: Design, signal: Signal, gone: Expression) -> Expression:
     came_out = (
         track_circuit.any_train(design, routes[0].circuits[:1])
         & any_of(track_circuit.just_entered(design, circuit) for circuit in rear)
-        & all_of(~was(in_use(route)) for route in routes)
+        & ~_admitted(design, signal)
     )
     stick = f"{signal.name}.receding"
     held = was(stick) & ~gone & ~_release_button(design, signal)
     return design.logic.define(stick, signal.at, came_out | held)
+
+
+def _admitted(design: Design, signal: Signal) -> Expression:
+    """Whatever is in the plant may have come in on this signal."""
+    used = any_of(was(in_use(route)) for route in design.routes.of_signal[signal.name])
+    if not signal.lamp_sensing:
+        return used
+    # With its lamps out, a route is in use though nothing was ever shown.
+    stick = f"{signal.name}.has shown"
+    shown = was(f"{signal.name}.proceed") | was(stick) & used
+    return used & design.logic.define(stick, signal.at, shown)
 
 
 def _goes_before(design: Design, signal: Signal, rival: Signal) -> Expression:

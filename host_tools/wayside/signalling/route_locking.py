@@ -111,7 +111,8 @@ def _passed(design: Design, route: Route, circuit: str, reached: Expression) -> 
     for beyond in _circuit_after(design, route, circuit):
         spans &= track_circuit.train(design, beyond)
     stick = f"{route.name}.passed {circuit}"
-    return design.logic.define(stick, route.signal.at, reached & (spans | was(stick)))
+    held = was(stick) & ~was_signalled(route)
+    return design.logic.define(stick, route.signal.at, reached & (spans | held))
 
 
 def _circuit_after(design: Design, route: Route, circuit: str) -> tuple[str, ...]:
