@@ -19,9 +19,10 @@ CAUGHT = "caught"
 EQUIVALENT = "equivalent"
 RESTRICTIVE = "only more restrictive"
 RESTRICTS_FIRST = "differs first by restricting"
+HOLDS_FIRST = "differs first by holding a route"
 UNDECIDED = "undecided"
 PERMITS_MORE = "safe, but permits more"
-VERDICTS = (CAUGHT, EQUIVALENT, RESTRICTIVE, RESTRICTS_FIRST, UNDECIDED, PERMITS_MORE)
+VERDICTS = (CAUGHT, EQUIVALENT, RESTRICTIVE, RESTRICTS_FIRST, HOLDS_FIRST, UNDECIDED, PERMITS_MORE)
 ON_FOR_DANGER = (".left", ".right", ".bell", ".occupied_out", ".approach_out", ".advance_out")
 
 
@@ -79,10 +80,15 @@ def verdict_on(compiled, mutant, seconds=3):
     pairs = list(zip(_permissions(original), _permissions(changed), strict=True))
     more = network.any(*(network.all(new, -old) for old, new in pairs))
     less = network.any(*(network.all(old, -new) for old, new in pairs))
-    has_restricted = network.latch()
-    network.latches[has_restricted] = restricts = network.any(has_restricted, less)
-    more_first = network.all(more, -restricts)
-    goals = {PERMITS_MORE: more_first, RESTRICTS_FIRST: more, RESTRICTIVE: less}
+    locks = zip(_route_locks(original), _route_locks(changed), strict=True)
+    holds = network.any(*(network.all(new, -old) for old, new in locks))
+    before_restricting = network.all(more, -_so_far(network, less))
+    goals = {
+        PERMITS_MORE: network.all(before_restricting, -_so_far(network, holds)),
+        HOLDS_FIRST: before_restricting,
+        RESTRICTS_FIRST: more,
+        RESTRICTIVE: less,
+    }
     trials = TrialRuns(Surroundings(compiled.plan, original.model).steps(), goals.values())
     prover = Prover(network, *trials.guessers)
     try:
@@ -92,6 +98,20 @@ def verdict_on(compiled, mutant, seconds=3):
     except OutOfTimeError:
         return UNDECIDED
     return EQUIVALENT
+
+
+def _so_far(network, event):
+    latch = network.latch()
+    network.latches[latch] = network.any(latch, event)
+    return network.latches[latch]
+
+
+def _route_locks(survey):
+    """A route that is kept locked withholds the track from other trains, before any lamp tells."""
+    for site in survey.sites.values():
+        for (thing, state), shown in site.board.indications.items():
+            if state == "locked" and thing in survey.plan.circuits:
+                yield site.board.standing(shown)
 
 
 class _SharedChoices(Network):

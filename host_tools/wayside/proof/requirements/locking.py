@@ -107,7 +107,9 @@ def _gone_through(site: Site, path: Path, place: int) -> Literal:
         return FALSE
     reached = _gone_through(site, path, place - 1) if place else _passed_signal(site, path)
     joint = [path.circuits[place], *_circuit_after(site, path, place)]
-    return site.since(site.all(*(track.any_train(site, [each]) for each in joint)), reached)
+    spans = site.all(*(track.any_train(site, [each]) for each in joint))
+    shown = site.was(lamps.signalled(site, path))
+    return site.since(spans, site.all(reached, site.any(spans, -shown)))
 
 
 def _passed_signal(site: Site, path: Path) -> Literal:

@@ -36,6 +36,31 @@ def requirements(survey: Survey) -> Iterator[Requirement]:
         )
         failure = f"signal {name} proceeds towards an opposing train, or one of unknown direction"
         yield Requirement(name, failure, unsafe, (name,))
+        if path.signal.kind == "automatic":
+            yield from _keeps_direction(site, path)
+
+
+def _keeps_direction(site: Site, path: Path) -> Iterator[Requirement]:
+    """A direction that is missed or forgotten would let its train be taken for one coming back."""
+    signal = path.signal
+    indicated = site.board.indications.get((signal.name, "traffic"))
+    if indicated is None:
+        return
+    came_up = [_came_up(site, signal, rear) for rear in site.territory.circuit_in_rear(signal)]
+    passes = site.all(
+        site.was(site.all(lamps.proceeds(site, signal), site.hears_everything)),
+        site.any(*came_up),
+        track.any_train(site, path.circuits[:1]),
+    )
+    known = site.all(site.any(passes, site.was(indicated)), _train_on_line(site, path))
+    failure = f"signal {signal.name} loses the direction of a train that passed it"
+    lost = site.all(known, site.hears_everything, -indicated)
+    yield Requirement(signal.name, failure, lost, (signal.name,))
+
+
+def _train_on_line(site: Site, path: Path) -> Literal:
+    secure = track.secure(site, path.line, path.positions)
+    return site.all(secure, track.any_train(site, circuits_in(path.line)))
 
 
 def _intermediate_after(site: Site, path: Path) -> Signal | None:
@@ -83,17 +108,17 @@ def _unopposed_beyond(site: Site, path: Path) -> Literal:
 @fact
 def _may_be_approached(site: Site, signal: Signal) -> Literal:
     paths = site.territory.paths[signal.name]
-    line_clear, train_in_block = [], []
+    line_clear = []
     for path in paths:
         secure, circuits = track.secure(site, path.line, path.positions), circuits_in(path.line)
         beyond = _unopposed_beyond(site, path)
         line_clear.append(site.all(secure, track.all_clear(site, circuits), beyond))
-        train_in_block.append(site.all(secure, track.any_train(site, circuits)))
     clear = site.any(*line_clear)
     came_up = [_came_up(site, signal, rear) for rear in site.territory.circuit_in_rear(signal)]
     beyond_signal = track.any_train(site, paths[0].circuits[:1])
     passes = site.all(site.was(clear), site.any(*came_up), beyond_signal)
-    return site.any(clear, site.since(passes, site.any(*train_in_block)))
+    in_block = site.any(*(_train_on_line(site, path) for path in paths))
+    return site.any(clear, site.since(passes, in_block))
 
 
 def _came_up(site: Site, signal: Signal, rear: str) -> Literal:

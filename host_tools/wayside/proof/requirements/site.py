@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
-from functools import wraps
+from functools import cached_property, wraps
 from typing import Concatenate, ParamSpec, TypeVar
 
 from wayside.plan.elements import Element
@@ -84,6 +84,13 @@ class Site:
             return value
         link = self.survey.model.links.get((there.board.location, self.board.location))
         return link.carry(value) if link else FALSE
+
+    @cached_property
+    def hears_everything(self) -> Literal:
+        """No link to this board is down, late or withholding a bit in this scan."""
+        board, links = self.board, self.survey.model.links
+        inward = (links.get((each.peer, board.location)) for each in board.program.exchanges)
+        return self.all(*(choice for link in inward if link for choice in link.choices))
 
     def crew_time(self, milliseconds: int) -> int:
         return math.ceil(milliseconds / self.plan.settings.fast_clock)

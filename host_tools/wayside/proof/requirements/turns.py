@@ -29,7 +29,7 @@ def requirements(survey: Survey, conflicts: Conflicts) -> Iterator[Requirement]:
             for name, turn in turns.items():
                 turn.queue_with([turns[rival] for rival in sorted(rivals[name])])
             for turn in turns.values():
-                yield from turn.requirements()
+                yield from turn.requirements(conflicts)
 
 
 def _plants(rivals: dict[str, set[str]]) -> Iterator[list[str]]:
@@ -67,7 +67,9 @@ class Turn:
         self._path = site.territory.paths[self.name][0]
         self._approach = requests.approach_of(site, signal)
         self._holds = site.board.indications.get((self.name, "requested"), FALSE)
-        self._was_locked = -site.was(-site.board.indications.get((self.name, "locked"), FALSE))
+        locked = site.board.indications.get((self.name, "locked"), FALSE)
+        self._was_locked = -site.was(-locked)
+        self.released = site.all(-locked, -self._was_locked)
         self._taken = locking.taken(site, signal)
         self._gone = track.all_vacant(site, self._approach)
         self.release = worked(site, self.name, "release")
@@ -99,7 +101,7 @@ class Turn:
         block_clear = track.all_clear(site, self._path.circuits)
         self.ready = site.all(self.waiting, track.any_train(site, self._approach), block_clear)
 
-    def requirements(self) -> Iterator[Requirement]:
+    def requirements(self, conflicts: Conflicts) -> Iterator[Requirement]:
         site, name, holds = self._site, self.name, self._holds
 
         def never(failure: str, *when: Literal) -> Requirement:
@@ -109,9 +111,15 @@ class Turn:
             "proceeds without holding the plant", lamps.proceeds(site, self._signal), -holds
         )
         yield never("is given the plant with no train ready", site.rises(holds), -self.ready)
+        next_in_line = [self.ready]
         for rival in self._rivals:
-            jumps = site.rises(holds), rival.ready, -self._came_before(rival)
-            yield never(f"is given the plant ahead of an earlier train at {rival.name}", *jumps)
+            behind = site.all(rival.ready, -self._came_before(rival))
+            failure = f"is given the plant ahead of an earlier train at {rival.name}"
+            yield never(failure, site.rises(holds), behind)
+            next_in_line += [-behind, rival.released]
+        # Beyond its sections, a rival holds the track for longer than it shows as locked.
+        if all(set(met) <= set(other.sections) for other, met in conflicts.of(self._path).items()):
+            yield never("is not given the plant in its turn", *next_in_line, -holds)
         over = site.any(self._taken, self._loses)
         yield never("keeps the plant when its turn is over", holds, over)
         yield never("loses the plant before its turn is over", site.was(holds), -holds, -over)
