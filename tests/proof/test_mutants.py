@@ -44,6 +44,27 @@ def test_a_short_timer_in_the_locking_is_caught(compiled, timer):
     assert verdict_on(railroad, mutant(railroad, f"{timer}: halve")) == CAUGHT
 
 
+SUBTLE_DAMAGE = [
+    ("spur", "ice.signals down: invert 7.down in term 0", "before its signals have been put"),
+    ("two_way", "21.stick: drop term 2", "loses the direction"),
+    ("crossings", "1.yellow failed: drop term 1", "lamp burnt out"),
+    ("crossings", "dwarf.cancelled: drop dwarf.awaits train in term 0", "no cancellation"),
+    ("crossings", "dwarf.may trail spring: main down: drop dwarf.set in term 0", "leads out"),
+    ("junction", "4.set: drop 1.lined normal in term 0", "refused, cancelled or used"),
+    ("junction", "4.taken: drop term 1", "refused, cancelled or used"),
+    ("diamond", "E2.asked: drop E2.goes before E1 in term 0", "ahead of an earlier train"),
+    ("diamond", "E1.cancelling: drop term 2", "when its turn is over"),
+    ("diamond", "E1.approach timeout: halve", "signal E1 .* the plant"),
+]
+
+
+@pytest.mark.parametrize(("name", "change", "failure"), SUBTLE_DAMAGE)
+def test_damage_to_what_a_board_remembers_is_caught(compiled, name, change, failure):
+    railroad = compiled(name)
+    requirement, _ = Proof(railroad, mutant(railroad, change).images(railroad)).first_failure()
+    assert re.search(failure, requirement.failure)
+
+
 def test_signals_that_do_not_wait_for_their_claims_to_be_seen_are_caught(compiled):
     railroad, images = compiled("junction"), {}
     for each in mutants_of(railroad):

@@ -19,7 +19,7 @@ CAUGHT = "caught"
 EQUIVALENT = "equivalent"
 RESTRICTIVE = "only more restrictive"
 RESTRICTS_FIRST = "differs first by restricting"
-HOLDS_FIRST = "differs first by holding a route"
+HOLDS_FIRST = "differs first by withholding a route"
 UNDECIDED = "undecided"
 PERMITS_MORE = "safe, but permits more"
 VERDICTS = (CAUGHT, EQUIVALENT, RESTRICTIVE, RESTRICTS_FIRST, HOLDS_FIRST, UNDECIDED, PERMITS_MORE)
@@ -80,7 +80,7 @@ def verdict_on(compiled, mutant, seconds=3):
     pairs = list(zip(_permissions(original), _permissions(changed), strict=True))
     more = network.any(*(network.all(new, -old) for old, new in pairs))
     less = network.any(*(network.all(old, -new) for old, new in pairs))
-    locks = zip(_route_locks(original), _route_locks(changed), strict=True)
+    locks = zip(_routes_withheld(original), _routes_withheld(changed), strict=True)
     holds = network.any(*(network.all(new, -old) for old, new in locks))
     before_restricting = network.all(more, -_so_far(network, less))
     goals = {
@@ -106,12 +106,14 @@ def _so_far(network, event):
     return network.latches[latch]
 
 
-def _route_locks(survey):
-    """A route that is kept locked withholds the track from other trains, before any lamp tells."""
+def _routes_withheld(survey):
+    """A route kept locked, or a request refused, withholds track before any signal tells of it."""
     for site in survey.sites.values():
         for (thing, state), shown in site.board.indications.items():
-            if state == "locked" and thing in survey.plan.circuits:
+            if state == "locked" and thing not in survey.plan.switches:
                 yield site.board.standing(shown)
+            elif state == "requested":
+                yield site.board.standing(-shown)
 
 
 class _SharedChoices(Network):

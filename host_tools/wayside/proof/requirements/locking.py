@@ -24,6 +24,11 @@ def taken(site: Site, signal: Signal) -> Literal:
     """A train passes it at proceed."""
     first = site.territory.paths[signal.name][0].circuits[:1]
     passing = [track.entered(site, circuit) for circuit in first if track.is_local(site, first)]
+    rear = site.territory.circuit_in_rear(signal)
+    if track.is_local(site, first + rear) and not site.territory.automatic_diamond(signal):
+        # Called on to an occupied circuit, a train is known to have passed once it leaves the rear.
+        occupied = -site.was(track.all_clear(site, first))
+        passing += [site.all(occupied, track.left(site, circuit)) for circuit in rear]
     return site.all(site.was(lamps.proceeds(site, signal)), site.any(*passing))
 
 

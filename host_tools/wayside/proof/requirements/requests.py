@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from wayside.plan.elements import Signal
+from wayside.plan.elements import Signal, Switch
 from wayside.proof.network import FALSE, TRUE, Literal
 from wayside.proof.requirements import lamps, track
 from wayside.proof.requirements.conflicts import Conflicts
@@ -63,11 +63,26 @@ def stands(site: Site, path: Path, conflicts: Conflicts) -> Literal:
         asked = _train_asks(site, signal)
     else:
         asked = site.any(*(asked_for(site, signal, kind) for kind in KINDS_OF_REQUEST))
-    switches = (site.plan.switches[each] for each in path.positions)
-    worked_from_here = [track.under_power(site, switch) for switch in switches]
-    accepted = site.all(asked, conflicts.none_owed(site, path), *worked_from_here)
+    available, ended = [conflicts.none_owed(site, path)], [spent(site, signal)]
+    for name, position in path.positions.items():
+        if (switch := site.plan.switches[name]).powered:
+            lined, lined_away = _lining(site, switch, position)
+            available += [lined, track.under_power(site, switch)]
+            ended.append(lined_away)
+    accepted = site.all(asked, *available)
     allowed = -is_cancelled(site, signal), _lever_free(site, signal), _consent(site, signal)
-    return site.since(accepted, site.all(site.any(accepted, -spent(site, signal)), *allowed))
+    return site.since(accepted, site.all(site.any(accepted, -site.any(*ended)), *allowed))
+
+
+def _lining(site: Site, switch: Switch, position: str) -> tuple[Literal, Literal]:
+    """It may be lined or moving this way; and it is surely lined or moving the other way."""
+    other = "reverse" if position == "normal" else "normal"
+    towards, away = (site.output(f"{switch.name}.motor_{way}") for way in (position, other))
+    if switch.motor == "twin-coil":
+        # The points may still be moving when the pulse is over.
+        towards = site.since(towards, -away)
+    lined = site.any(towards, site.all(track.lies(site, switch, position), -away))
+    return lined, site.any(away, site.all(track.lies(site, switch, other), -towards))
 
 
 def _lever_free(site: Site, signal: Signal) -> Literal:
