@@ -53,7 +53,7 @@ SUBTLE_DAMAGE = [
     ("junction", "4.set: drop 1.lined normal in term 0", "refused, cancelled or used"),
     ("junction", "4.taken: drop term 1", "refused, cancelled or used"),
     ("diamond", "E2.asked: drop E2.goes before E1 in term 0", "ahead of an earlier train"),
-    ("diamond", "E1.cancelling: drop term 2", "when its turn is over"),
+    ("diamond", "E1.cancelling: drop term 2", "signal E1 .* the plant"),
     ("diamond", "E1.approach timeout: halve", "signal E1 .* the plant"),
 ]
 
@@ -74,8 +74,8 @@ def test_signals_that_do_not_wait_for_their_claims_to_be_seen_are_caught(compile
     assert "has given to a train" in requirement.failure
 
 
-@pytest.mark.parametrize("name", ["spur", "two_way", "crossings"])
-def test_each_survivor_of_a_sample_is_shown_to_permit_nothing_new(compiled, name):
+@pytest.mark.parametrize("name", ["spur", "two_way", "crossings", "diamond", "junction"])
+def test_no_survivor_of_a_sample_permits_more(compiled, name):
     sample = random.Random(0).sample(mutants_of(compiled(name)), 10)
     verdicts = {each.change: verdict_on(compiled(name), each) for each in sample}
     assert CAUGHT in verdicts.values()
