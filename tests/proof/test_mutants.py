@@ -77,6 +77,6 @@ def test_signals_that_do_not_wait_for_their_claims_to_be_seen_are_caught(compile
 @pytest.mark.parametrize("name", ["spur", "two_way", "crossings", "diamond", "junction"])
 def test_no_survivor_of_a_sample_permits_more(compiled, name):
     sample = random.Random(0).sample(mutants_of(compiled(name)), 10)
-    verdicts = {each.change: verdict_on(compiled(name), each) for each in sample}
+    verdicts = {each.change: verdict_on(compiled(name), each, seconds=1) for each in sample}
     assert CAUGHT in verdicts.values()
     assert [change for change, verdict in verdicts.items() if verdict == PERMITS_MORE] == []
