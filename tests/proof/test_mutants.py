@@ -52,6 +52,7 @@ SUBTLE_DAMAGE = [
     ("crossings", "dwarf.may trail spring: main down: drop dwarf.set in term 0", "leads out"),
     ("junction", "4.set: drop 1.lined normal in term 0", "refused, cancelled or used"),
     ("junction", "4.taken: drop term 1", "refused, cancelled or used"),
+    ("junction", "6.set: invert 6.permitted in term 3", "refused, cancelled or used"),
     ("diamond", "E2.asked: drop E2.goes before E1 in term 0", "ahead of an earlier train"),
     ("diamond", "E1.cancelling: drop term 2", "signal E1 .* the plant"),
     ("diamond", "E1.approach timeout: halve", "signal E1 .* the plant"),

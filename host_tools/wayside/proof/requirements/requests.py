@@ -1,6 +1,7 @@
 """A controlled signal proceeds only on a request that still stands, from someone who may ask."""
 
 from collections.abc import Iterator
+from itertools import takewhile
 
 from wayside.plan.elements import Signal, Switch
 from wayside.proof.network import FALSE, TRUE, Literal
@@ -15,7 +16,7 @@ from wayside.proof.requirements.levers import (
     unblocked,
     worked,
 )
-from wayside.proof.requirements.locking import spent, taken
+from wayside.proof.requirements.locking import spent, taken, traffic_released
 from wayside.proof.requirements.paths import Path
 from wayside.proof.requirements.site import Requirement, Site, fact
 
@@ -63,7 +64,8 @@ def stands(site: Site, path: Path, conflicts: Conflicts) -> Literal:
         asked = _train_asks(site, signal)
     else:
         asked = site.any(*(asked_for(site, signal, kind) for kind in KINDS_OF_REQUEST))
-    available, ended = [conflicts.none_owed(site, path)], [spent(site, signal)]
+    available = [conflicts.none_owed(site, path)]
+    ended = [spent(site, signal), _gives_way(site, path, conflicts)]
     for name, position in path.positions.items():
         if (switch := site.plan.switches[name]).powered:
             lined, lined_away = _lining(site, switch, position)
@@ -72,6 +74,17 @@ def stands(site: Site, path: Path, conflicts: Conflicts) -> Literal:
     accepted = site.all(asked, *available)
     allowed = -is_cancelled(site, signal), _lever_free(site, signal), _consent(site, signal)
     return site.since(accepted, site.all(site.any(accepted, -site.any(*ended)), *allowed))
+
+
+def _gives_way(site: Site, path: Path, conflicts: Conflicts) -> Literal:
+    """When two boards ask at once, the request of the signal listed later is dropped."""
+    signal = path.signal
+    remote = [rival for rival in conflicts.of(path) if rival.at != path.at]
+    if signal.lamp_sensing or not remote:
+        return FALSE
+    earlier = set(takewhile(signal.name.__ne__, site.plan.signals))
+    unclaimed = [traffic_released(site, each) for each in remote if each.signal.name in earlier]
+    return site.all(-site.all(*unclaimed), -site.was(site.since(lamps.proceeds(site, signal))))
 
 
 def _lining(site: Site, switch: Switch, position: str) -> tuple[Literal, Literal]:
