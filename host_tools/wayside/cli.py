@@ -1,5 +1,6 @@
 """The `wayside` command."""
 
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -72,6 +73,8 @@ def _options(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    # A large plan makes many objects and frees few, so frequent collection only slows it.
+    gc.set_threshold(50_000)
     for stream in sys.stdout, sys.stderr:
         # A legacy console cannot show every letter that a name may hold.
         if isinstance(stream, io.TextIOWrapper):
