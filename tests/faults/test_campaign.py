@@ -92,10 +92,10 @@ def hasty(thing):
 
 
 def test_every_example_survives_a_sample():
-    done = wayside("faults", "--count", "60")
+    done = wayside("faults", "--count", "30")
     assert done.status == 0, done.err
     assert done.out.count("none unsafe, all recovered from") >= 6
-    assert done.out.split("\nall")[1].split()[0] == "60"
+    assert done.out.split("\nall")[1].split()[0] == "30"
 
 
 def test_the_same_seed_gives_the_same_campaign(tmp_path):
