@@ -58,7 +58,7 @@ def train_requests(design: Design, signal: Signal, diamond: Diamond, traffic: Tr
     present = track_circuit.any_train(design, approach)
     ready = logic.define(f"{name}.ready", at, waiting & present & block_clear)
     first = all_of(_goes_before(design, signal, rival) for rival in rivals if rival.at == at)
-    return Requests(ready & first, cancel)
+    return Requests(ready & first, cancel, has_lever=False)
 
 
 def _approach(design: Design, signal: Signal) -> tuple[str, ...]:

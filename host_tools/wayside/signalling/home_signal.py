@@ -26,6 +26,8 @@ class Requests(NamedTuple):
     fleet: Expression = NEVER
     call_on: Expression = NEVER
     take_siding: Expression = NEVER
+    has_lever: bool = True
+    """False at an automatic interlocking, where there is nothing to block."""
 
 
 class Manner(NamedTuple):
@@ -76,9 +78,7 @@ def add(design: Design, signal: Signal, requests: Requests, traffic: Traffic) ->
     manner = Manner(latest("called on", requests.call_on), latest("waved", requests.take_siding))
     _add_taken(design, signal, called_on=manner.call_on != NEVER)
     ended = taken(signal) & (ALWAYS if fleeted == NEVER else ~was(f"{name}.fleeted"))
-    allowed = levers.unblocked(
-        design, name, at, False if _crew_worked(design, signal) else signal.blocking
-    )
+    allowed = levers.unblocked(design, name, at, signal.blocking) if requests.has_lever else ALWAYS
     allowed &= _consent(design, signal, requests.cancel)
 
     permits = []
@@ -100,11 +100,6 @@ def add(design: Design, signal: Signal, requests: Requests, traffic: Traffic) ->
     if fleeted != NEVER:
         levers.indicate(design, name, "fleeted", at, fleeted)
     return manner
-
-
-def _crew_worked(design: Design, signal: Signal) -> bool:
-    """An automatic interlocking's signals have no lever to block."""
-    return f"{signal.name}.cancel asked" not in design.logic
 
 
 def _add_taken(design: Design, signal: Signal, called_on: bool) -> None:
