@@ -46,13 +46,29 @@ class Induction:
 
     def _cannot_happen(self, event: list[Literal]) -> bool:
         while cause := self._window.ask(event, self._guessed):
-            cube = self._guess(cause.state, self._failed)
+            cube = self._guess(cause.state, self._failed) or self._never_entered(cause.state)
             if cube is None or cube in self._failed or includes_power_up(cube):
                 return False
             switch = self._window.new_variable()
             self._guessed[switch] = cube
             self._window.exclude(cube, switch)
         return True
+
+    def _never_entered(self, states: Cube) -> Cube | None:
+        """Where trial runs have too little to go on: a part that no single step can bring about."""
+        cube = self._unenterable_part(states)
+        for spare in cube or ():
+            if cube and spare in cube:
+                cube = self._unenterable_part(tuple(each for each in cube if each != spare)) or cube
+        return cube
+
+    def _unenterable_part(self, cube: Cube) -> Cube | None:
+        window = self._window
+        coming = window.network.coming(cube)
+        if window.ask(coming):
+            return None
+        blamed, pairs = window.to_blame(), zip(cube, coming, strict=True)
+        return tuple(now for now, then in pairs if window.variables[then] in blamed)
 
     def _retract(self, cube: Cube) -> list[Cube]:
         """Give up a guess, and say which must now be proved without it."""

@@ -4,6 +4,7 @@ In each lane only some things are busy, so that signals have time to clear.
 """
 
 import random
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import reduce
 from itertools import count
@@ -12,11 +13,13 @@ from operator import and_, or_
 from wayside.plan.model import Plan
 from wayside.proof.model import Model
 from wayside.proof.network import Literal, Simulation
+from wayside.proof.requirements.paths import paths_from
 
 LANES = 4096
 EVERY_LANE = (1 << LANES) - 1
 PATTERN_BITS = 7
 QUIET_STEPS = 8
+MANY_SWITCHES = 4
 GROUNDED_AT_REST = (
     *(".clear", ".track_power", ".lit", ".closed"),
     *(".normal", ".padlock", ".sealed", ".bolt", ".derailing", ".motor"),
@@ -78,10 +81,12 @@ class Surroundings:
     def _drivers(self) -> Iterator[tuple[Literal, Driver]]:
         thrown: dict[str, int] = {}
         thrown_often = self._fresh(1)
+        lined = self._lined_for_routes()
         for name, switch in self._plan.switches.items():
             lanes = self._fresh(1) & (
                 self._fresh(2) | thrown_often if switch.powered else self._fresh(2)
             )
+            lanes = lanes & ~lined[name, "normal"] | lined[name, "reverse"]
             for end in self._plan.graph.nodes[name]:
                 thrown |= {f"{end.end_name}.{contact}": lanes for contact in ("normal", "reverse")}
             thrown[f"{name}.derailing"] = lanes
@@ -102,6 +107,20 @@ class Surroundings:
         for link in self._model.links.values():
             for choice in link.choices:
                 yield choice, self._sound(2 if choice in (link.sends, link.arrives) else 5)
+
+    def _lined_for_routes(self) -> defaultdict[tuple[str, str], int]:
+        """Chance alone would seldom line a route through many switches, so each gets some lanes."""
+        lined: defaultdict[tuple[str, str], int] = defaultdict(int)
+        homes = (name for name, signal in self._plan.signals.items() if signal.kind == "home")
+        paths = (path for name in homes for path in paths_from(self._plan.graph.nodes[name][0]))
+        for path in paths:
+            if len(path.positions) >= MANY_SWITCHES:
+                lanes = self._fresh(3)
+                for name in path.positions:
+                    lanes &= ~(lined[name, "normal"] | lined[name, "reverse"])
+                for name, position in path.positions.items():
+                    lined[name, position] |= lanes
+        return lined
 
     def _sound(self, rarity: int) -> Driver:
         while True:

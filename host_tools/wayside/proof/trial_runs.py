@@ -15,6 +15,7 @@ CONVINCING = 100
 """How many sightings chance alone should have given, for their absence to settle a guess."""
 SLIGHT = 10
 AS_RARE = 4
+MOST_GROWN = 4
 
 
 class TrialRuns:
@@ -74,7 +75,8 @@ class TrialRuns:
             and 0 < often[b, c] <= amiss[a]
             and not pairs[a, b] & seen[c]
         ]
-        yield [self._grown_from(literal, states) for literal in states if literal > 0]
+        rarest = sorted((literal for literal in states if literal > 0), key=self._count)
+        yield [self._grown_from(literal, states) for literal in rarest[:MOST_GROWN]]
 
     def _grown_from(self, first: Literal, states: Cube) -> Cube:
         parts, seen = [first], self._sightings(first)

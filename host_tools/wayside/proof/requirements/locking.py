@@ -64,7 +64,8 @@ def requirements(site: Site, path: Path) -> Iterator[Requirement]:
     name = path.signal.name
     if _time_lock(site, path.signal) > lamps.longest_sensing(site, path.signal):
         failure = f"the time lock of signal {name} runs out behind a train, with no cancellation"
-        unasked = site.all(_awaits_train(site, path), _waited(site, path))
+        cancelled = site.all(-lamps.signalled(site, path), -_awaits_train(site, path))
+        unasked = site.all(_waited(site, path), -_timed(site, path, cancelled))
         yield Requirement(name, failure, unasked, (name,))
 
 
@@ -75,8 +76,16 @@ def _time_lock(site: Site, signal: Signal) -> int:
 
 @fact
 def _waited(site: Site, path: Path) -> Literal:
-    at_stop = -lamps.signalled(site, path)
-    return site.held_for(at_stop, _time_lock(site, path.signal), path.signal.name)
+    return _timed(site, path, -lamps.signalled(site, path))
+
+
+def _timed(site: Site, path: Path, condition: Literal) -> Literal:
+    """Looking at the time lock of this route alone keeps the proof of a large plant quick."""
+    legs = ", ".join(dict.fromkeys(switch.name for switch, _ in path.legs))
+    route = f"{path.signal.name} via {legs}"
+    if (route, "locked") not in site.board.indications:
+        route = path.signal.name
+    return site.held_for(condition, _time_lock(site, path.signal), f"{route}.time")
 
 
 @fact
