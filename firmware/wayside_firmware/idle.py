@@ -1,6 +1,6 @@
 """Tells how long nothing will change, so that an emulator can skip scans. No board imports this."""
 
-from wayside_firmware.logic import FIRST_BIT
+from wayside_firmware.logic import FIRST_BIT, evaluate
 from wayside_firmware.native import TYPE_CHECKING
 from wayside_firmware.startup import BLINK_MS
 from wayside_firmware.timing import IDLE_FOREVER
@@ -18,6 +18,8 @@ class Idle:
         controller = supervisor.controller
         self._services = controller.steps("idle_ms") if controller else []
         self._devices = controller.steps("settled_ms") if controller else []
+        self._readers = controller.steps("read") if controller else []
+        self._writers = controller.steps("write") if controller else []
         self._levels = controller.services.get("levels") if controller else None
         self._seen = bytearray()
         self._may_rest = self._rested = False
@@ -34,6 +36,10 @@ class Idle:
         idle = display = IDLE_FOREVER
         stirred = False
         if controller:
+            if self._rested and self._levels and self._levels.moving:
+                # An arm takes hundreds of scans to move, and the logic has no part in them.
+                for write in self._writers:
+                    write()
             state = _state(controller)
             stirred = state != self._seen
             if stirred or controller.controlling or controller.held:
@@ -55,9 +61,23 @@ class Idle:
         """The time to charge to the timers, or -1 if evaluating now could change nothing."""
         owed = self._owed + controller.elapsed
         at_rest = self._may_rest and owed < self._rest and not controller.controlling
+        at_rest = at_rest and owed < controller.logic.flash_ms(0)
         self._rested = at_rest and _state(controller) == self._seen
         self._owed = owed if self._rested else 0
         return -1 if self._rested else owed
+
+    def catch_up(self) -> None:
+        """Give the devices and timers the time that they are owed. A device that is about to be
+        upset must not have its missed checks made afterward, or it would recover too soon."""
+        controller = self._supervisor.controller
+        if controller and self._owed:
+            for read in self._readers:
+                read(self._owed)
+            logic = controller.logic
+            logic.clocks[0] = self._owed
+            evaluate(logic.start, logic.code, logic.bits, logic.clocks)
+            self._rest -= self._owed
+            self._owed = 0
 
     def ask(self, question: str, number: int) -> int:
         """Queue a "control", or tell what is left of a "timer", or an input's "spikes"."""

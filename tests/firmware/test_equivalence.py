@@ -1,18 +1,28 @@
 """Skipping idle time, and running under MicroPython, change nothing that can be seen."""
 
 import random
+from unittest.mock import Mock
 
 import pytest
 
 from support import tools
 from support.bench import EVERYTHING, board_of, line, settled
 from wayside.rulebooks.reader import built_in_path
+from wayside_firmware import controller
+from wayside_firmware.logic import evaluate
 
 WEEK = 7 * 24 * 3600 * 1000
 FLASHING = line(
     'fade = "150 ms"',
     beyond='{ circuit = "D" }, { road = "lane" }, { circuit = "E" }',
     board="pico-2",
+)
+# Nothing here shimmers or is sensed, so the logic can rest while the arms, lamps and gates move.
+MOVING = (
+    EVERYTHING.replace("lamp_sensing = true, ", "")
+    .replace('plain.lit = "GP14"\n', "")
+    .replace('head = "two-lead"', 'head = "lower-quadrant"')
+    .replace('two.red = "GP15"\ntwo.green = "GP20"', 'two.servo = "GP20"')
 )
 
 
@@ -58,7 +68,9 @@ def trace(text, seed, steps, longest, **options):
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize(("text", "longest"), [(EVERYTHING, 6000), (FLASHING, 60_000)], ids="ab")
+@pytest.mark.parametrize(
+    ("text", "longest"), [(EVERYTHING, 6000), (FLASHING, 60_000), (MOVING, 6000)], ids="abc"
+)
 def test_skipping_gives_the_same_trace_as_scanning_every_period(text, longest, seed):
     skipped, few = trace(text, seed, 40, longest)
     scanned, many = trace(text, seed, 40, longest, skip_idle=False)
@@ -68,10 +80,36 @@ def test_skipping_gives_the_same_trace_as_scanning_every_period(text, longest, s
 
 
 @pytest.mark.parametrize("seed", range(2))
-@pytest.mark.parametrize("text", [EVERYTHING, FLASHING, line(board="virtual")], ids="abc")
+@pytest.mark.parametrize("text", [EVERYTHING, FLASHING, line(board="virtual"), MOVING], ids="abcd")
 def test_micropython_gives_the_same_trace_as_cpython(text, seed):
     tools.micropython()
     assert trace(text, seed, 25, 6000, runtime="micropython") == trace(text, seed, 25, 6000)
+
+
+def test_the_logic_rests_while_arms_move_and_no_pin_can_tell(monkeypatch):
+    evaluations = Mock(wraps=evaluate)
+    monkeypatch.setattr(controller, "evaluate", evaluations)
+
+    def run(**options):
+        board = settled(MOVING, **options)
+        evaluations.reset_mock()
+        # Some arms are turned back in mid-stroke, and some move while the road's lamps flash.
+        occupied = set()
+        waits = 403, 1700, 6100, 2600, 900, 3300, 2777, 5000
+        for circuit, wait in zip("CDFCBFDB", waits, strict=True):
+            occupied ^= {circuit}
+            board.ground(f"{circuit}.clear", circuit not in occupied)
+            board.advance(wait)
+        outputs = [name for name, lead in board.wiring.leads.items() if lead.kind != "input"]
+        histories = {name: board.pin(name).history for name in outputs if board.has(name)}
+        return histories, evaluations.call_count
+
+    (rested, few), (scanned, _) = run(), run(skip_idle=False)
+    assert rested == scanned
+    for lead in ("arm.servo", "two.servo", "lane.servo"):
+        assert few < len({time for time, _ in rested[lead]})
+    assert len(rested["fading.red"]) > 20
+    assert len(rested["lane.left"]) > 10
 
 
 @pytest.mark.parametrize("options", ['fade = "700 ms"', 'head = "upper-quadrant"'])

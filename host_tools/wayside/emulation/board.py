@@ -146,7 +146,7 @@ class Board(Bench):
 
     def _scan(self) -> None:
         now = self._scanned = self.now
-        quiet = not self._touched and now < self._display_due and now > self._watchful_until
+        quiet = not self._touched and now > self._watchful_until
         quiet = quiet and self.skip_idle and not self._shimmers
         if not quiet and self._lamps.sensed:
             self._lamps.sense()
@@ -212,6 +212,8 @@ class Board(Bench):
                 self.now, self._touched = latest, True
                 self._scan()
                 self.now = now
+            elif always:
+                self._firmware.catch_up()
 
     @property
     def controller(self) -> Controller | None:

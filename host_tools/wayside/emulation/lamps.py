@@ -112,10 +112,14 @@ class Lamps:
         way = 1 if positions["green"] > positions["red"] else -1
         passed = [c for c in positions if way * (pulse - positions[c]) >= -_PULSE_TOLERANCE_US]
         colour = max(passed, key=lambda c: way * positions[c], default="red")
+        return [] if colour == "red" and self._is_unlit(head) else [colour]
+
+    def _is_unlit(self, head: Head) -> bool:
+        """An arm cannot go dark, so it rests where the rulebook would have no lamp lit."""
+        if self._bit(output_bit(head.prefix + "red")):
+            return False
         wanted = [self._bit(output_bit(head.prefix + each)) for each in COLOURS]
-        # An arm cannot go dark, so it rests where the rulebook would have no lamp lit.
-        unlit = not any(wanted) and False in wanted and not self._flashing(head)
-        return [] if colour == "red" and unlit else [colour]
+        return not any(wanted) and False in wanted and not self._flashing(head)
 
     def _follows(self, name: str) -> bool:
         """Whether a lead would do what the firmware tells it."""

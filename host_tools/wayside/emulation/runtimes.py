@@ -41,6 +41,9 @@ class InProcess:
         """Scan once, and return what `Idle.step` does."""
         return self._idle.step(pins_unchanged)
 
+    def catch_up(self) -> None:
+        self._idle.catch_up()
+
     def stop(self, interrupted: bool) -> None:
         self._supervisor.stop(interrupted)
 
@@ -85,6 +88,9 @@ class InMicroPython(InProcess):
         levels = "".join([str(pin.value()) for pin in self._inputs])
         idle, display, stirred = self._command("step", pins_unchanged, levels)
         return idle, display, stirred
+
+    def catch_up(self) -> None:
+        self._command("catch_up")
 
     def stop(self, interrupted: bool) -> None:
         self._command("stop", interrupted)

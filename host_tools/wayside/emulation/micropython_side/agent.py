@@ -153,6 +153,9 @@ class Agent:
         self.machine.levels = levels
         return self.idle.step(pins_unchanged)
 
+    def catch_up(self) -> None:
+        self.idle.catch_up()
+
     def stop(self, interrupted: bool) -> None:
         self.supervisor.stop(interrupted)
 

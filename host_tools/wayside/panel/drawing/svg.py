@@ -3,6 +3,7 @@
 import re
 import textwrap
 from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, tostring
 
@@ -65,6 +66,7 @@ def write(parent: Element, words: str, style: str, x: float, y: float) -> None:
     add(parent, "text", style, x=x, y=y).text = words
 
 
+@cache
 def wrapped(words: str) -> tuple[str, ...]:
     return tuple(textwrap.wrap(words, 12, max_lines=3, placeholder="…", break_long_words=False))
 
