@@ -128,12 +128,15 @@ class Mcp23017(I2CTwin):
 class Pca9685(I2CTwin):
     MODE1, MODE2, LED0, LAST_LED, PRE_SCALE = 0x00, 0x01, 0x06, 0x45, 0xFE
     RESTART, AUTO_INCREMENT, SLEEP, INVERT, FULLY = 0x80, 0x20, 0x10, 0x10, 0x1000
+    _driven = b""
+    """The registers as they were when the pins were last set from them."""
 
     def restart(self) -> None:
         self.registers[:] = bytes(256)
         self.registers[: self.LED0] = b"\x11\x04\xe2\xe4\xe8\xe0"
         self.registers[self.LED0 : self.LAST_LED + 1] = b"\x00\x00\x00\x10" * 16
         self.registers[self.PRE_SCALE] = 0x1E
+        self._driven = b""
         self._drive()
 
     def _store(self, address: int, value: int) -> None:
@@ -162,8 +165,16 @@ class Pca9685(I2CTwin):
     def _drive(self) -> None:
         registers = self.registers
         stopped = registers[self.MODE1] & (self.SLEEP | self.RESTART)
+        before, self._driven = self._driven, bytes(registers)
+        # A moving servo has its output written in every scan, and the other fifteen are left.
+        same_mode = (
+            before[: self.LED0] == registers[: self.LED0]
+            and before[self.PRE_SCALE] == registers[self.PRE_SCALE]
+        )
         for number, pin in enumerate(self.pins):
             first = self.LED0 + 4 * number
+            if same_mode and before[first : first + 4] == registers[first : first + 4]:
+                continue
             on, off = (
                 int.from_bytes(registers[at : at + 2], "little") for at in (first, first + 2)
             )

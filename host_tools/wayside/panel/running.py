@@ -12,9 +12,11 @@ from wayside.panel.desk import Desk
 from wayside.panel.railroads.boards import Boards
 
 TICK_S = 0.1
-LONGEST_STEP_S = 0.25
+LONGEST_STEP_S = 0.2
 """A click waits for the step in hand, and moving semaphores make a step slow."""
-STEPS_BETWEEN_LOOKS = 4
+STEPS_BETWEEN_LOOKS = 5
+TURNS_FOR_A_CLICK = 4
+"""Reading a request, acting on it and answering it each take a turn of the event loop."""
 WATCH_S = 0.2
 
 Stamps = dict[Path, tuple[int, int, int] | None]
@@ -49,7 +51,8 @@ class Panel:
                     break
                 if step % STEPS_BETWEEN_LOOKS == 0:
                     desk.look_again()
-                await asyncio.sleep(0)
+                await _let_clicks_through()
+            await _let_clicks_through()
             if not desk.paused and desk is self.desk:
                 desk.look_again()
             self.announce()
@@ -97,6 +100,11 @@ class Panel:
 
     def _also_watch(self, files: Iterable[Path]) -> None:
         self._stamps = _stamps(files) | self._stamps
+
+
+async def _let_clicks_through() -> None:
+    for _ in range(TURNS_FOR_A_CLICK):
+        await asyncio.sleep(0)
 
 
 def _stamps(files: Iterable[Path]) -> Stamps:

@@ -5,6 +5,8 @@ import { byId, fill, makeSvg, setText } from "./dom.js";
 import { refit, reveal } from "./view.js";
 
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+// With more arms than this, swinging them would hold up the answer to a click.
+const MOST_SWUNG_ARMS = 60;
 
 const board = byId("board");
 let marks = new Map();
@@ -17,6 +19,7 @@ export function draw(markup) {
   const { scrollLeft, scrollTop } = board;
   trains = makeSvg("g", { class: "trains", "aria-hidden": "true" });
   drawing.append(trains);
+  drawing.classList.toggle("crowded", drawing.querySelectorAll(".arm").length > MOST_SWUNG_ARMS);
   board.replaceChildren(drawing);
   marks = new Map([...drawing.querySelectorAll("[data-mark]")].map((mark) => [mark.dataset.mark, mark]));
   things = new Map();
