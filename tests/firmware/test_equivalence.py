@@ -112,6 +112,19 @@ def test_the_logic_rests_while_arms_move_and_no_pin_can_tell(monkeypatch):
     assert len(rested["lane.left"]) > 10
 
 
+@pytest.mark.parametrize("wait", (300, 367))
+def test_a_device_reset_while_an_arm_moves_recovers_no_sooner(wait):
+    def run(**options):
+        board = settled(MOVING, **options)
+        board.ground("C.clear", False)
+        board.advance(wait)
+        board.device("x1").reset()
+        board.advance(300)
+        return board.pin("plain.red").history
+
+    assert run() == run(skip_idle=False)
+
+
 @pytest.mark.parametrize("options", ['fade = "700 ms"', 'head = "upper-quadrant"'])
 def test_whole_flashes_are_skipped_without_losing_the_phase(options, tmp_path):
     book = built_in_path("ann-arbor-1960").read_text(encoding="utf-8")
