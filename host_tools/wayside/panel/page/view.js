@@ -20,6 +20,8 @@ function resize(wanted) {
   scale = Math.min(Math.max(wanted, SMALLEST), LARGEST);
   drawing().setAttribute("width", Math.floor(width * scale));
   drawing().setAttribute("height", Math.floor(height * scale));
+  // Many browsers hide their scroll bars, and then nothing else says that there is more.
+  byId("more").hidden = board.scrollWidth <= board.clientWidth && board.scrollHeight <= board.clientHeight;
 }
 
 export function refit() {
