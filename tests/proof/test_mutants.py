@@ -6,7 +6,18 @@ from functools import partial
 
 import pytest
 
-from support.mutants import CAUGHT, PERMITS_MORE, mutant, mutants_of, verdict_on
+from support import tools
+from support.mutants import (
+    CAUGHT,
+    EQUIVALENT,
+    FREES_ANOTHER,
+    PERMITS_MORE,
+    RESTRICTIVE,
+    UNEXPLAINED,
+    mutant,
+    mutants_of,
+    verdict_on,
+)
 from wayside import Railroad
 from wayside.proof import Proof, ProofError
 
@@ -41,7 +52,7 @@ def test_damage_is_told_as_a_story_and_as_a_test_that_fails(compiled, name, chan
 @pytest.mark.parametrize("timer", ["2.time lock", "OS.vacant", "tower powered for 30000 ms"])
 def test_a_short_timer_in_the_locking_is_caught(compiled, timer):
     railroad = compiled("junction")
-    assert verdict_on(railroad, mutant(railroad, f"{timer}: halve")) == CAUGHT
+    assert Proof(railroad, mutant(railroad, f"{timer}: halve").images(railroad)).first_failure()
 
 
 SUBTLE_DAMAGE = [
@@ -53,6 +64,17 @@ SUBTLE_DAMAGE = [
     ("junction", "4.set: drop 1.lined normal in term 0", "refused, cancelled or used"),
     ("junction", "4.taken: drop term 1", "refused, cancelled or used"),
     ("junction", "6.set: invert 6.permitted in term 3", "refused, cancelled or used"),
+    ("junction", "4.called on: drop term 1", "more than restricted speed on a call-on"),
+    ("junction", "6.awaits train: invert 6.awaits train in term 1", "no cancellation"),
+    ("junction", "6.set: invert 2.no claim in term 1", "holds its route with no request"),
+    ("junction", "2.safe: drop 2.set seen by far in term 0", "before far has seen its claim"),
+    ("junction", "1.moving normal: drop 1.call_reverse asked in term 1", "while it is called"),
+    ("junction", "1.moving reverse: drop 1.normal open at tower in term 1", "already lies so"),
+    ("two_way", "pit.signals down: drop 20.down in term 0", "before its signals have been put"),
+    ("crossings", "D.away from rest: drop D.call_horizontal asked in term 0", "with no call"),
+    ("tower", "4.cancel pulse: drop term 1", "signal 4 proceeds"),
+    ("tower", "2.awaits train: drop term 1", "no cancellation"),
+    ("tower", "2 via x.free in R: drop R.vacant in term 2", "still owed to a train"),
     ("diamond", "E2.asked: drop E2.goes before E1 in term 0", "ahead of an earlier train"),
     ("diamond", "E1.cancelling: drop term 2", "signal E1 .* the plant"),
     ("diamond", "E1.approach timeout: halve", "signal E1 .* the plant"),
@@ -66,18 +88,39 @@ def test_damage_to_what_a_board_remembers_is_caught(compiled, name, change, fail
     assert re.search(failure, requirement.failure)
 
 
-def test_signals_that_do_not_wait_for_their_claims_to_be_seen_are_caught(compiled):
+def test_signals_that_do_not_wait_for_their_claims_to_be_seen_can_meet(compiled):
     railroad, images = compiled("junction"), {}
     for each in mutants_of(railroad):
         if re.search(r": drop [26]\.set seen by", each.change):
             images |= each.images(railroad)
-    requirement, _ = Proof(railroad, images).first_failure()
-    assert "has given to a train" in requirement.failure
+    proof = Proof(railroad, images)
+    proof.requirements = [r for r in proof.requirements if "has given to a train" in r.failure]
+    assert proof.first_failure()
 
 
-@pytest.mark.parametrize("name", ["spur", "two_way", "crossings", "diamond", "junction"])
-def test_no_survivor_of_a_sample_permits_more(compiled, name):
-    sample = random.Random(0).sample(mutants_of(compiled(name)), 10)
-    verdicts = {each.change: verdict_on(compiled(name), each, seconds=1) for each in sample}
+SURVIVORS = [
+    ("spur", "quarry.both open: halve", EQUIVALENT),
+    ("spur", "quarry.unlocked: drop term 1", RESTRICTIVE),
+    # With signal 3 always down, the lock's time starts a scan sooner.
+    ("spur", "3.permitted: drop term 0", FREES_ANOTHER),
+    ("junction", "4.in use: drop term 0", FREES_ANOTHER),
+]
+
+
+@pytest.mark.parametrize(("name", "change", "verdict"), SURVIVORS)
+def test_each_kind_of_survivor_is_told_apart(compiled, name, change, verdict):
+    assert verdict_on(compiled(name), mutant(compiled(name), change), tools.abc()) == verdict
+
+
+@pytest.mark.parametrize(("name", "change"), [each[:2] for each in DAMAGE if "gate" not in each[1]])
+def test_a_missing_requirement_would_be_noticed(compiled, name, change, monkeypatch):
+    monkeypatch.setattr("wayside.proof.verdict.requirements_of", lambda survey: [])
+    assert verdict_on(compiled(name), mutant(compiled(name), change), tools.abc()) == PERMITS_MORE
+
+
+@pytest.mark.parametrize("name", ["spur", "two_way", "crossings", "diamond", "junction", "tower"])
+def test_every_survivor_of_a_sample_is_explained(compiled, name):
+    sample = random.Random(0).sample(mutants_of(compiled(name)), 12)
+    verdicts = {each.change: verdict_on(compiled(name), each, tools.abc()) for each in sample}
     assert CAUGHT in verdicts.values()
-    assert [change for change, verdict in verdicts.items() if verdict == PERMITS_MORE] == []
+    assert [change for change, verdict in verdicts.items() if verdict in UNEXPLAINED] == []

@@ -10,7 +10,7 @@ import pytest
 from support import tools
 from support.command import wayside
 from support.mutants import mutant
-from support.random_plans import long_line, plan_text, random_plan
+from support.random_plans import fitted_plan, long_line, plan_text, random_plan
 from wayside import resources
 from wayside.compiler import compile_plan
 from wayside.proof import Proof, ProofError, prove
@@ -55,7 +55,13 @@ def test_a_random_track_graph_compiles_and_is_proved(seed, tmp_path):
     assert prove(compiled).requirements > len(compiled.plan.signals)
 
 
-@pytest.mark.parametrize("name", ["spur", "two_way", "junction", "crossings", "diamond"])
+@pytest.mark.parametrize("seed", [4, 9, 16, 19])
+def test_plants_with_rarer_fittings_and_remote_levers_are_proved(seed, tmp_path):
+    compiled = compile_plan(saved(tmp_path, fitted_plan(seed)))
+    assert prove(compiled).requirements > len(compiled.plan.signals)
+
+
+@pytest.mark.parametrize("name", ["spur", "two_way", "junction", "crossings", "diamond", "tower"])
 def test_abc_confirms_the_export(name, plans, tmp_path):
     result = wayside("prove", plans / f"{name}.toml", "--aiger", tmp_path / "model.aig")
     assert (result.status, result.err) == (0, "")

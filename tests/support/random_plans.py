@@ -2,6 +2,8 @@
 
 import json
 import random
+import tomllib
+from collections import defaultdict
 from itertools import count
 
 RULEBOOKS = ("ann-arbor-1960", "nyc-ri-1927", "nickel-plate-1942", "nyc-ohio")
@@ -35,6 +37,32 @@ def long_line(signals, signals_a_board=10):
 
 def random_plan(seed):
     return RandomRailroad(seed).text()
+
+
+def fitted_plan(seed):
+    """The same track, with rarer fittings at its plants and their levers on any board."""
+    railroad = RandomRailroad(seed)
+    text, dice = railroad.text(), railroad.random
+    settings = tomllib.loads(text)
+    tracks, levers = settings.pop("tracks"), defaultdict(list)
+    elements = [element for track in tracks.values() for element in track["layout"]]
+    boards = sorted({element["at"] for element in elements if "at" in element})
+    for element in elements:
+        name = element.get("signal") or element.get("switch") or element.get("crossover")
+        if element.get("kind") == "home" and "interlocking" not in text:
+            fittings = [{"lamp_sensing": True}, {"key": True}, {"emergency_box": f"{name}-box"}]
+            if settings["rulebook"] == "nyc-ohio":
+                fittings += [{"manual_block": kind} for kind in ("permissive", "absolute")]
+                fittings.append({"take_siding": True})
+            element |= dice.choice([*fittings, {}, {}])
+        elif element.get("kind") in ("power", "dual-control"):
+            element["motor"] = dice.choice(["stall", "twin-coil", "servo"])
+        else:
+            continue
+        if railroad.chance(0.4):
+            levers[dice.choice(boards)].append(name)
+    tables = (f"[locations.{at}]\nlevers = {json.dumps(names)}\n" for at, names in levers.items())
+    return "\n".join([plan_text(tracks, **settings), *tables])
 
 
 class RandomRailroad:

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
+ABC_NAMES = ("berkeley-abc", "yosys-abc")
 
 
 def _program(*names):
@@ -30,7 +31,7 @@ def mosquitto():
 
 
 def abc():
-    return _program("berkeley-abc", "yosys-abc")
+    return _program(*ABC_NAMES)
 
 
 def chromium():

@@ -54,6 +54,10 @@ class Conflicts:
                 both = site.all(site.board.standing(signalled), self._still_owed(rival))
                 failure += f" that {rival.at} has given to a train"
                 yield Requirement(name, failure, both, (name, other))
+                # One end's waiting would do, but then each would be trusting the other to wait.
+                seen = site.seen_by(rival.at, locking.indicated(site, path, "set"))
+                failure = f"signal {name} proceeds before {rival.at} has seen its claim"
+                yield Requirement(name, failure, site.all(signalled, -seen), (name,))
 
     def _still_owed(self, path: Path) -> Literal:
         """As things truly stand, whatever any board has heard, and through any restart."""

@@ -118,9 +118,16 @@ def of_target(site: Site, diamond: Diamond) -> Iterator[Requirement]:
         too_soon = site.rises(position), -waited, -unapproached
         yield never(f"{changes} in the face of a train on the other track", *too_soon)
         mine, theirs = (f"call_{_target(each)}" for each in (side, rival))
-        called = worked(site, name, mine)
-        refused = site.since(site.all(surely_worked(site, name, theirs), -called), -called)
+        called, called_away = worked(site, name, mine), surely_worked(site, name, theirs)
+        refused = site.since(site.all(called_away, -called), -called)
         yield never(f"stays {_target(side)} when it is called away", position, refused)
+        if side is not max(sides, key=_rests):
+            wanted = site.since(called, -called_away)
+            yield never(f"stands {_target(side)} with no call", position, -wanted)
+
+
+def _rests(side: Node) -> bool:
+    return isinstance(side.element, Diamond) and side.element.rests
 
 
 def _target(side: Node) -> str | None:

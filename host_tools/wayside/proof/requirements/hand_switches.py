@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from wayside.plan.elements import Switch
-from wayside.proof.network import Literal
+from wayside.proof.network import FALSE, Literal
 from wayside.proof.requirements import conditions, lamps, requests, track
 from wayside.proof.requirements.conflicts import Conflicts
 from wayside.proof.requirements.levers import surely_worked, worked
@@ -107,5 +107,15 @@ def _down(site: Site, paths: Iterable[Path]) -> Literal:
     for path in paths:
         there = site.survey.sites[path.at]
         signalled = lamps.signalled(there, path)
-        showing += [signalled, -site.was(-signalled)] if there is site else [there.was(signalled)]
+        if there is site:
+            showing += [signalled, -site.was(-signalled)]
+        else:
+            showing += [there.was(signalled), -_reported_down(site, path)]
     return -site.any(*showing)
+
+
+def _reported_down(site: Site, path: Path) -> Literal:
+    """The signal's own board says so, which is a second guard behind the link's echo."""
+    there, bits = site.survey.sites[path.at], site.board.bits
+    word = bits.get(path.name_in(lambda name: f"{name}.down" in bits) + ".down", FALSE)
+    return site.all(word, site.hears(there, -lamps.signalled(there, path)))

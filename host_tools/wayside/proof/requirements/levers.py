@@ -9,12 +9,12 @@ KINDS_OF_REQUEST = ("request", "fleet", "call_on", "take_siding")
 
 def worked(site: Site, thing: str, *verbs: str) -> Literal:
     """The board has word of one of these controls, in this scan. It may grant on this."""
-    return _asked(site, thing, verbs, anywhere=True)
+    return _asked(site, thing, verbs, surely=False)
 
 
 def surely_worked(site: Site, thing: str, *verbs: str) -> Literal:
-    """As `worked`, but with no link between that could lose it. The board must obey this."""
-    return _asked(site, thing, verbs, anywhere=False)
+    """As `worked`, and no link has had a chance to lose it. The board must obey this."""
+    return _asked(site, thing, verbs, surely=True)
 
 
 @fact
@@ -60,13 +60,24 @@ def newest_request_is(site: Site, signal: Signal, kind: str) -> Literal:
     )
 
 
-def _asked(site: Site, thing: str, verbs: tuple[str, ...], anywhere: bool) -> Literal:
+def surely_slowed(site: Site, signal: Signal) -> Literal:
+    """The newest request was beyond doubt for a move at restricted speed, as a crew's is."""
+    box = signal.emergency_box
+    slowed = [-site.pin(f"{box}.closed").grounded] if box else []
+    for kind in ("call_on", "take_siding"):
+        others = (other for other in KINDS_OF_REQUEST if other != kind)
+        overruled = worked(site, signal.name, "key", "emergency", *others)
+        slowed.append(site.since(surely_worked(site, signal.name, kind), -overruled))
+    return site.any(*slowed)
+
+
+def _asked(site: Site, thing: str, verbs: tuple[str, ...], surely: bool) -> Literal:
     ways = []
     for verb in verbs:
         ways.append(site.board.controls.get((thing, verb), FALSE))
         for there in site.survey.wired_at.get(f"{thing}.{verb}", ()):
-            if anywhere or there is site:
-                button = there.pin(f"{thing}.{verb}")
-                down, up = site.hears(there, button.grounded), site.hears(there, button.open)
-                ways.append(site.all(down, site.was(up)))
+            button = there.pin(f"{thing}.{verb}")
+            sound = site.hears_everything if surely and there is not site else TRUE
+            down, up = site.hears(there, button.grounded), site.hears(there, button.open)
+            ways.append(site.all(down, sound, site.was(site.all(up, sound))))
     return site.any(*ways)

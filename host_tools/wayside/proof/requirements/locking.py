@@ -9,7 +9,12 @@ from collections.abc import Iterator
 from wayside.plan.elements import Signal
 from wayside.proof.network import FALSE, TRUE, Literal
 from wayside.proof.requirements import lamps, track
-from wayside.proof.requirements.levers import KINDS_OF_REQUEST, newest_request_is, worked
+from wayside.proof.requirements.levers import (
+    KINDS_OF_REQUEST,
+    is_cancelled,
+    newest_request_is,
+    worked,
+)
 from wayside.proof.requirements.paths import Path, circuits_in
 from wayside.proof.requirements.site import Requirement, Site, fact
 
@@ -46,9 +51,13 @@ def released_in(site: Site, path: Path, circuit: str) -> Literal:
 @fact
 def traffic_released(site: Site, path: Path) -> Literal:
     """The route is released, and the track beyond it has been vacant since."""
-    route = _section_released(site, path, max(len(path.sections) - 1, 0))
+    route = _route_released(site, path)
     stretch = [circuit for circuit in reach(site, path) if circuit not in path.sections]
     return site.since(track.all_vacant(site, stretch), route) if stretch else route
+
+
+def _route_released(site: Site, path: Path) -> Literal:
+    return _section_released(site, path, max(len(path.sections) - 1, 0))
 
 
 @fact
@@ -60,8 +69,11 @@ def _section_released(site: Site, path: Path, place: int) -> Literal:
 
 
 def requirements(site: Site, path: Path) -> Iterator[Requirement]:
-    """Only a cancellation starts the time lock, so a train that vanishes frees nothing."""
     name = path.signal.name
+    failure = f"the route of signal {name} is given up while it is still owed to a train"
+    early = site.all(-indicated(site, path, "locked"), -_route_released(site, path))
+    yield Requirement(name, failure, early, (name,))
+    # Only a cancellation starts the time lock, so a train that vanishes frees nothing.
     if _time_lock(site, path.signal) > lamps.longest_sensing(site, path.signal):
         failure = f"the time lock of signal {name} runs out behind a train, with no cancellation"
         cancelled = site.all(-lamps.signalled(site, path), -_awaits_train(site, path))
@@ -81,11 +93,22 @@ def _waited(site: Site, path: Path) -> Literal:
 
 def _timed(site: Site, path: Path, condition: Literal) -> Literal:
     """Looking at the time lock of this route alone keeps the proof of a large plant quick."""
-    legs = ", ".join(dict.fromkeys(switch.name for switch, _ in path.legs))
-    route = f"{path.signal.name} via {legs}"
-    if (route, "locked") not in site.board.indications:
-        route = path.signal.name
-    return site.held_for(condition, _time_lock(site, path.signal), f"{route}.time")
+    timer = f"{_route_name(site, path)}.time"
+    return site.held_for(condition, _time_lock(site, path.signal), timer)
+
+
+def _route_name(site: Site, path: Path) -> str:
+    return path.name_in(lambda name: (name, "locked") in site.board.indications)
+
+
+def indicated(site: Site, path: Path, state: str) -> Literal:
+    return site.board.indications.get((_route_name(site, path), state), FALSE)
+
+
+def in_use(site: Site, path: Path) -> Literal:
+    """It has been signalled, and the board has indicated it as locked ever since."""
+    shown = lamps.signalled(site, path)
+    return site.since(shown, site.any(shown, indicated(site, path, "locked")))
 
 
 @fact
@@ -102,10 +125,11 @@ def _time_has_run(site: Site, path: Path) -> Literal:
 def _awaits_train(site: Site, path: Path) -> Literal:
     """A train took the signal, and nobody has touched it since."""
     signal = path.signal
-    if site.territory.automatic_diamond(signal) or signal.emergency_box:
+    if site.territory.automatic_diamond(signal):
         return FALSE
     took = site.all(spent(site, signal), site.was(lamps.signalled(site, path)))
-    return site.since(took, -worked(site, signal.name, "cancel", "key", *KINDS_OF_REQUEST))
+    touched = worked(site, signal.name, "cancel", "key", "emergency", *KINDS_OF_REQUEST)
+    return site.since(took, site.all(-touched, -is_cancelled(site, signal)))
 
 
 @fact

@@ -1,6 +1,6 @@
 """The ways that a train can run from a signal, walked from the track graph for the proof alone."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -60,6 +60,12 @@ class Path:
         reverse = {each.node.name for _, each in self.legs if each.node not in self.trailed_springs}
         switches = (node.name for node in self.nodes if isinstance(node.element, Switch))
         return {name: "reverse" if name in reverse else "normal" for name in switches}
+
+    def name_in(self, has: Callable[[str], bool]) -> str:
+        """What a board calls it. A signal with one route lends that its own name."""
+        legs = ", ".join(dict.fromkeys(switch.name for switch, _ in self.legs))
+        name = f"{self.signal.name} via {legs}"
+        return name if has(name) else self.signal.name
 
     @property
     def next_signal(self) -> Signal | None:

@@ -5,13 +5,31 @@ from collections.abc import Iterator
 from wayside.plan.elements import Switch
 from wayside.proof.network import Literal
 from wayside.proof.requirements import locking, track
-from wayside.proof.requirements.levers import unblocked, worked
+from wayside.proof.requirements.levers import surely_worked, unblocked, worked
 from wayside.proof.requirements.paths import circuits_in
-from wayside.proof.requirements.site import Requirement, Site
+from wayside.proof.requirements.site import Requirement, Site, fact
 
 POSITIONS = ("normal", "reverse")
 LONGEST_RUN_ON = 1_000
 LONGEST_COIL_PULSE = 250
+
+
+@fact
+def moving(site: Site, switch: Switch, position: str) -> Literal:
+    """The points may be on their way. A coil's pulse is over long before they have arrived."""
+    name = switch.name
+    driven = site.output(f"{name}.motor_{position}")
+    if switch.motor != "twin-coil":
+        return driven
+    ends = (f"{name}.{end}" for end in ("arrived", "stalled"))
+    timed = [site.counting(_longest_stroke(switch), end) for end in ends]
+    lasts = site.any(driven, worked(site, name, f"call_{position}"), *timed)
+    motors = (site.output(f"{name}.motor_{way}") for way in POSITIONS if way != position)
+    return site.since(driven, site.all(lasts, -site.any(*motors)))
+
+
+def _longest_stroke(switch: Switch) -> int:
+    return max(switch.motor_timeout, LONGEST_RUN_ON)
 
 
 def requirements(site: Site, switch: Switch) -> Iterator[Requirement]:
@@ -35,9 +53,13 @@ def requirements(site: Site, switch: Switch) -> Iterator[Requirement]:
             released = locking.released_in(site, path, str(end.circuit))
             failure = f"starts to move in a locked route of signal {path.signal.name}"
             yield never(failure, starts, -released)
-    longest = max(switch.motor_timeout, LONGEST_RUN_ON)
-    timed = site.counting(LONGEST_COIL_PULSE if switch.motor == "twin-coil" else longest, name)
-    for position, motor in zip(POSITIONS, motors, strict=True):
-        called = worked(site, name, f"call_{position}")
-        yield never(f"starts to move {position} with no call", site.rises(motor), -called)
+    longest = LONGEST_COIL_PULSE if switch.motor == "twin-coil" else _longest_stroke(switch)
+    timed = site.counting(longest, name)
+    for position, other, motor in zip(POSITIONS, POSITIONS[::-1], motors, strict=True):
+        called, begins = worked(site, name, f"call_{position}"), site.rises(motor)
+        yield never(f"starts to move {position} with no call", begins, -called)
+        called_away = surely_worked(site, name, f"call_{other}")
+        yield never(f"starts to move {position} while it is called {other}", begins, called_away)
+        needless = track.lies(site, switch, position), -site.was(moving(site, switch, other))
+        yield never(f"starts to move {position} when it already lies so", begins, *needless)
         yield never(f"is driven {position} with no limit on the time", motor, -called, -timed)

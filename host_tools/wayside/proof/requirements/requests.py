@@ -12,12 +12,14 @@ from wayside.proof.requirements.levers import (
     asked_for,
     is_cancelled,
     newest_request_is,
+    surely_slowed,
     surely_worked,
     unblocked,
     worked,
 )
-from wayside.proof.requirements.locking import spent, taken, traffic_released
+from wayside.proof.requirements.locking import in_use, indicated, spent, taken, traffic_released
 from wayside.proof.requirements.paths import Path
+from wayside.proof.requirements.power_switches import moving
 from wayside.proof.requirements.site import Requirement, Site, fact
 
 
@@ -49,11 +51,18 @@ def of_home_signal(site: Site, signal: Signal, conflicts: Conflicts) -> Iterator
         consent = _consent(site, signal)
         yield never("proceeds without the other operator's consent", proceeds, -consent)
     for path in site.territory.paths[name]:
-        failure = "proceeds with no request, or on one that was refused, cancelled or used"
-        yield never(failure, lamps.signalled(site, path), -stands(site, path, conflicts))
+        unasked = "with no request, or on one that was refused, cancelled or used"
+        lapsed = -stands(site, path, conflicts)
+        yield never(f"proceeds {unasked}", lamps.signalled(site, path), lapsed)
+        yield never(f"holds its route {unasked}", indicated(site, path, "set"), lapsed)
     waving = lamps.shows_any(site, signal, lambda aspect: aspect.take_siding)
     told = newest_request_is(site, signal, "take_siding")
     yield never("tells a train to take siding unasked", waving, -told)
+    at_speed = lamps.shows_any(
+        site, signal, lambda a: a.speed != "restricted" and not a.take_siding
+    )
+    failure = "allows more than restricted speed on a call-on, or on an order to take siding"
+    yield never(failure, at_speed, surely_slowed(site, signal))
 
 
 @fact
@@ -84,16 +93,13 @@ def _gives_way(site: Site, path: Path, conflicts: Conflicts) -> Literal:
         return FALSE
     earlier = set(takewhile(signal.name.__ne__, site.plan.signals))
     unclaimed = [traffic_released(site, each) for each in remote if each.signal.name in earlier]
-    return site.all(-site.all(*unclaimed), -site.was(site.since(lamps.proceeds(site, signal))))
+    return site.all(-site.all(*unclaimed), -site.was(in_use(site, path)))
 
 
 def _lining(site: Site, switch: Switch, position: str) -> tuple[Literal, Literal]:
     """It may be lined or moving this way; and it is surely lined or moving the other way."""
     other = "reverse" if position == "normal" else "normal"
-    towards, away = (site.output(f"{switch.name}.motor_{way}") for way in (position, other))
-    if switch.motor == "twin-coil":
-        # The points may still be moving when the pulse is over.
-        towards = site.since(towards, -away)
+    towards, away = moving(site, switch, position), site.output(f"{switch.name}.motor_{other}")
     lined = site.any(towards, site.all(track.lies(site, switch, position), -away))
     return lined, site.any(away, site.all(track.lies(site, switch, other), -towards))
 

@@ -85,6 +85,12 @@ class Site:
         link = self.survey.model.links.get((there.board.location, self.board.location))
         return link.carry(value) if link else FALSE
 
+    def seen_by(self, peer: str, claim: Literal) -> Literal:
+        """That board has echoed a frame built since the claim rose."""
+        bits, exchanges = self.board.bits, self.board.program.exchanges
+        echoes = (echo for each in exchanges if each.peer == peer for echo in each.echoes)
+        return self.any(*(bits[echo.bit] for echo in echoes if bits.get(echo.claim) == claim))
+
     @cached_property
     def hears_everything(self) -> Literal:
         """No link to this board is down, late or withholding a bit in this scan."""

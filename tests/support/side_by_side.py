@@ -1,0 +1,138 @@
+"""A damaged railroad beside the original. Both meet the same trains, operators and faults."""
+
+import re
+import subprocess
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+from wayside.program.expressions import Contact
+from wayside.program.model import Equation
+from wayside.proof.aiger import to_aiger
+from wayside.proof.model import Model
+from wayside.proof.network import Network
+from wayside.proof.reachability import OutOfTimeError
+from wayside.proof.requirements import lamps
+from wayside.proof.requirements.site import Survey
+from wayside.proof.surroundings import Surroundings
+from wayside.proof.trial_runs import TrialRuns
+
+SECONDS = 120
+ON_FOR_DANGER = (".left", ".right", ".bell", ".occupied_out", ".approach_out", ".advance_out")
+GRANT = re.compile(r".+\.(permitted|set|free( in .+)?|no claim|moving \w+|unlocked|shows .+)")
+"""The relays that give something to a train or a crew."""
+
+
+class SideBySide:
+    """With `matched`, the original is made to withhold each grant that the damaged one does."""
+
+    def __init__(self, compiled, damaged_programs, abc, matched=False):
+        self._abc = abc
+        network = self.network = _SharedChoices()
+        self._blank = Model(compiled.programs, network=network)
+        self._choices = list(network.choices)
+        self._leads = []
+
+        network.again = self._choices_for(damaged_programs, compiled.programs)
+        self.damaged = Model(damaged_programs, network=network)
+        network.again = self._choices_for(compiled.programs, damaged_programs)
+        self.original = (
+            _Matching(compiled.programs, self.damaged)
+            if matched
+            else Model(compiled.programs, network=network)
+        )
+        self._track_leads()
+
+        old, new = (
+            _permissions(Survey(compiled.plan, compiled.logic.masts, model))
+            for model in (self.original, self.damaged)
+        )
+        self.permit_more = network.any(*(network.all(new[name], -old[name]) for name in old))
+        self.permit_less = network.any(*(network.all(old[name], -new[name]) for name in old))
+        steps = Surroundings(compiled.plan, self._blank).steps()
+        self._trials = TrialRuns(steps, (self.permit_more, self.permit_less))
+
+    def can(self, *events):
+        """Whether any of them ever happens. A "no" is ABC's proof, for all time."""
+        if any(self._trials.lanes_with[event] for event in events):
+            return True
+        with tempfile.TemporaryDirectory() as folder:
+            model = to_aiger(self.network, [("it happens", self.network.any(*events))])
+            (Path(folder) / "pair.aig").write_bytes(model)
+            command = [self._abc, "-c", f"read pair.aig; scorr; dc2; pdr -T {SECONDS}"]
+            said = subprocess.run(command, cwd=folder, capture_output=True, text=True).stdout
+        if "Property proved" in said or "was asserted" in said:
+            return "was asserted" in said
+        raise OutOfTimeError(said)
+
+    def _choices_for(self, programs, others):
+        """Time is abstract, so a timer may beat its twin if it is shorter or has run for longer."""
+        network, sooner, leads = self.network, {}, {}
+        for location, board in self._blank.boards.items():
+            for mine, twin in zip(
+                programs[location].statements, others[location].statements, strict=True
+            ):
+                if mine.bit in board.timers:
+                    lead = leads[location, mine.bit] = network.latch()
+                    shorter = mine.milliseconds < twin.milliseconds
+                    due, early = board.timers[mine.bit].due, network.choice()
+                    sooner[due] = network.any(due, early if shorter else network.all(early, lead))
+        self._leads.append(leads)
+        return iter([sooner.get(choice, choice) for choice in self._choices])
+
+    def _track_leads(self):
+        network, models = self.network, (self.damaged, self.original)
+        for leads, mine, other in zip(self._leads, models, models[::-1], strict=True):
+            for (location, bit), lead in leads.items():
+                board, twin = mine.boards[location], other.boards[location].timers[bit]
+                ahead = network.all(board.timers[bit].running, network.any(lead, -twin.running))
+                board.keep(lead, ahead)
+
+
+class _SharedChoices(Network):
+    again = iter(())
+
+    def choice(self):
+        return next(self.again, None) or super().choice()
+
+
+class _Matching(Model):
+    """Each grant has one more contact, which conducts while the other model makes that grant."""
+
+    def __init__(self, programs, other):
+        self._other = other
+        super().__init__(
+            {at: _with_contacts(each) for at, each in programs.items()}, network=other.network
+        )
+
+    def _received(self, board):
+        bits = self._other.boards[board.location].bits
+        return super()._received(board) | {f"twin {bit}": value for bit, value in bits.items()}
+
+
+def _with_contacts(program):
+    def matching(statement):
+        grants = GRANT.fullmatch(statement.bit) and not statement.bit.endswith(" last scan")
+        if not (grants and isinstance(statement, Equation)):
+            return statement
+        twin = Contact(f"twin {statement.bit}")
+        return replace(statement, terms=tuple((*term, twin) for term in statement.terms))
+
+    return replace(program, statements=tuple(map(matching, program.statements)))
+
+
+def _permissions(survey):
+    """Everything at the pins that lets a train, a crew or a driver go. Not an operator's lamps."""
+    plan, permissions = survey.plan, {}
+    for signal in plan.signals.values():
+        site = survey.sites[signal.at]
+        for least in lamps.better_aspects(site, signal):
+            as_good = lamps.shows_any(site, signal, lambda a, least=least: a.rank >= least.rank)
+            permissions[f"{signal.name} shows {least.name}"] = site.board.standing(as_good)
+    for site in survey.sites.values():
+        for function, on in site.board.outputs.items():
+            thing = function.split(".")[0]
+            if not (function.endswith("_lamp") or thing in plan.signals or thing in plan.circuits):
+                given = -on if function.endswith(ON_FOR_DANGER) else on
+                permissions[function] = site.board.standing(given)
+    return permissions
