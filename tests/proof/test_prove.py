@@ -55,7 +55,7 @@ def test_a_random_track_graph_compiles_and_is_proved(seed, tmp_path):
     assert prove(compiled).requirements > len(compiled.plan.signals)
 
 
-@pytest.mark.parametrize("seed", [4, 9, 16, 19])
+@pytest.mark.parametrize("seed", [4, 9, 16, 19, 227])
 def test_plants_with_rarer_fittings_and_remote_levers_are_proved(seed, tmp_path):
     compiled = compile_plan(saved(tmp_path, fitted_plan(seed)))
     assert prove(compiled).requirements > len(compiled.plan.signals)

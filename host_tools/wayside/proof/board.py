@@ -128,9 +128,12 @@ class Board:
         if timer.milliseconds:
             runs_out = network.all(due, self.was(running))
             run_out = network.all(running, network.any(runs_out, self.conducts(Contact(timer.bit))))
-        # The one thing known of durations: of two that start together, the shorter ends first.
+        # The one thing known of durations: of two that start together, the longer never ends first.
         for other in self._started_by.setdefault(running, []):
-            longer = other.timer.milliseconds >= timer.milliseconds
+            if other.timer.milliseconds == timer.milliseconds:
+                run_out = other.run_out
+                break
+            longer = other.timer.milliseconds > timer.milliseconds
             run_out = (network.any if longer else network.all)(run_out, other.run_out)
         self.timers[timer.bit] = RunningTimer(timer, running, run_out, due)
         self._started_by[running].append(self.timers[timer.bit])

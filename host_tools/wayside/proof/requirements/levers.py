@@ -77,7 +77,7 @@ def _asked(site: Site, thing: str, verbs: tuple[str, ...], surely: bool) -> Lite
         ways.append(site.board.controls.get((thing, verb), FALSE))
         for there in site.survey.wired_at.get(f"{thing}.{verb}", ()):
             button = there.pin(f"{thing}.{verb}")
-            sound = site.hears_everything if surely and there is not site else TRUE
+            sound = site.misses_nothing if surely and there is not site else TRUE
             down, up = site.hears(there, button.grounded), site.hears(there, button.open)
-            ways.append(site.all(down, sound, site.was(site.all(up, sound))))
+            ways.append(site.all(down, sound, site.was(up)))
     return site.any(*ways)

@@ -28,11 +28,13 @@ def reach(site: Site, path: Path) -> list[str]:
 def taken(site: Site, signal: Signal) -> Literal:
     """A train passes it at proceed."""
     first = site.territory.paths[signal.name][0].circuits[:1]
-    passing = [track.entered(site, circuit) for circuit in first if track.is_local(site, first)]
+    passing = [site.all(track.entered(site, each), track.in_view(site, first)) for each in first]
     rear = site.territory.circuit_in_rear(signal)
-    if track.is_local(site, first + rear) and not site.territory.automatic_diamond(signal):
+    if not site.territory.automatic_diamond(signal):
         # Called on to an occupied circuit, a train is known to have passed once it leaves the rear.
-        occupied = -site.was(track.all_clear(site, first))
+        occupied = site.all(
+            -site.was(track.all_clear(site, first)), track.in_view(site, first + rear)
+        )
         passing += [site.all(occupied, track.left(site, circuit)) for circuit in rear]
     return site.all(site.was(lamps.proceeds(site, signal)), site.any(*passing))
 

@@ -98,6 +98,11 @@ class Site:
         inward = (links.get((each.peer, board.location)) for each in board.program.exchanges)
         return self.all(*(choice for link in inward if link for choice in link.choices))
 
+    @cached_property
+    def misses_nothing(self) -> Literal:
+        """It heard everything in this scan and the last, so no change elsewhere was lost on it."""
+        return self.all(self.hears_everything, self.was(self.hears_everything))
+
     def crew_time(self, milliseconds: int) -> int:
         return math.ceil(milliseconds / self.plan.settings.fast_clock)
 

@@ -37,8 +37,12 @@ def left(site: Site, circuit: str) -> Literal:
 
 
 def is_local(site: Site, circuits: Iterable[str]) -> bool:
-    """A board can be blamed for missing an event only if no link could have lost it."""
     return all(site.plan.circuits[name].at == site.board.location for name in circuits)
+
+
+def in_view(site: Site, circuits: Iterable[str]) -> Literal:
+    """A board can be blamed for missing an event only if no link could have lost it."""
+    return TRUE if is_local(site, circuits) else site.misses_nothing
 
 
 @fact
