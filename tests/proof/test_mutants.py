@@ -75,6 +75,9 @@ SUBTLE_DAMAGE = [
     ("tower", "4.cancel pulse: drop term 1", "signal 4 proceeds"),
     ("tower", "2.awaits train: drop term 1", "no cancellation"),
     ("tower", "2 via x.free in R: drop R.vacant in term 2", "still owed to a train"),
+    ("far_diamond", "E1.train proved timing: drop term 0", "overlooks a train"),
+    ("far_diamond", "E1.cancelling: drop term 2", "signal E1"),
+    ("far_diamond", "E2.consented: drop E2.cancelling in term 1", "for an earlier turn"),
     ("diamond", "E2.asked: drop E2.goes before E1 in term 0", "ahead of an earlier train"),
     ("diamond", "E1.cancelling: drop term 2", "signal E1 .* the plant"),
     ("diamond", "E1.approach timeout: halve", "signal E1 .* the plant"),
@@ -118,7 +121,9 @@ def test_a_missing_requirement_would_be_noticed(compiled, name, change, monkeypa
     assert verdict_on(compiled(name), mutant(compiled(name), change), tools.abc()) == PERMITS_MORE
 
 
-@pytest.mark.parametrize("name", ["spur", "two_way", "crossings", "diamond", "junction", "tower"])
+@pytest.mark.parametrize(
+    "name", ["spur", "two_way", "crossings", "diamond", "junction", "tower", "far_diamond"]
+)
 def test_every_survivor_of_a_sample_is_explained(compiled, name):
     sample = random.Random(0).sample(mutants_of(compiled(name)), 12)
     verdicts = {each.change: verdict_on(compiled(name), each, tools.abc()) for each in sample}

@@ -55,13 +55,15 @@ def test_a_random_track_graph_compiles_and_is_proved(seed, tmp_path):
     assert prove(compiled).requirements > len(compiled.plan.signals)
 
 
-@pytest.mark.parametrize("seed", [4, 9, 16, 19, 227])
+@pytest.mark.parametrize("seed", [1, 4, 9, 16, 104, 227])
 def test_plants_with_rarer_fittings_and_remote_levers_are_proved(seed, tmp_path):
     compiled = compile_plan(saved(tmp_path, fitted_plan(seed)))
     assert prove(compiled).requirements > len(compiled.plan.signals)
 
 
-@pytest.mark.parametrize("name", ["spur", "two_way", "junction", "crossings", "diamond", "tower"])
+@pytest.mark.parametrize(
+    "name", ["spur", "two_way", "junction", "crossings", "diamond", "tower", "far_diamond"]
+)
 def test_abc_confirms_the_export(name, plans, tmp_path):
     result = wayside("prove", plans / f"{name}.toml", "--aiger", tmp_path / "model.aig")
     assert (result.status, result.err) == (0, "")

@@ -27,6 +27,8 @@ class Network:
         self.latches: dict[int, Literal] = {}
         """What each latch will hold in the next step."""
         self.choices: list[int] = []
+        self.provisos: set[Literal] = set()
+        """What some requirements take for granted. An invariant that serves them may do so too."""
         self.size = TRUE + 1
         self._known: dict[tuple[Literal, ...], int] = {}
         self._weights = {TRUE: 0, FALSE: 0}

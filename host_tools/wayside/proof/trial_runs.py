@@ -24,7 +24,9 @@ class TrialRuns:
         """For each watched literal, the lanes in which it was ever true."""
         self._samples: dict[int, list[bytes]] = {}
         self._every_sample = 0
+        self._provisos: set[Literal] = set()
         for number, simulation in zip(range(max(SAMPLED_STEPS) + 1), steps, strict=False):
+            self._provisos = simulation.network.provisos
             for literal in self.lanes_with:
                 self.lanes_with[literal] |= simulation[literal]
             if number in SAMPLED_STEPS:
@@ -41,15 +43,20 @@ class TrialRuns:
         if self._seen(states):
             return None
         best, best_odds = None, -1.0
-        for group in self._unseen_parts(states):
+        provisos = self._provisos.intersection(states)
+
+        def provided(cube: Cube) -> Cube:
+            return tuple(sorted(provisos.union(cube), key=abs)) if provisos else cube
+
+        for group in self._unseen_parts(states, provisos):
             for cube in group:
-                if cube not in failed and not includes_power_up(cube):
+                if provided(cube) not in failed and not includes_power_up(cube):
                     odds = self._expected(cube)
                     if odds > best_odds and not (wary and odds < SLIGHT and self._is_rash(cube)):
                         best, best_odds = cube, odds
             if best and (best_odds > CONVINCING or not self._is_rash(best)):
                 break
-        return best
+        return best and provided(best)
 
     def _is_rash(self, cube: Cube) -> bool:
         """Of something that is rare, guess only that it comes with something about as rare."""
@@ -58,9 +65,10 @@ class TrialRuns:
             for literal, rest in _each_and_the_rest(cube)
         )
 
-    def _unseen_parts(self, states: Cube) -> Iterator[list[Cube]]:
+    def _unseen_parts(self, states: Cube, provisos: set[Literal]) -> Iterator[list[Cube]]:
         """Shortest first, since the longer are the costlier to find."""
-        seen = {literal: self._sightings(literal) for literal in states}
+        within = self._seen(provisos)
+        seen = {literal: self._sightings(literal) & within for literal in states}
         yield [(literal,) for literal in states if not seen[literal]]
         pairs = {(a, b): seen[a] & seen[b] for a, b in combinations(states, 2)}
         yield [pair for pair, both in pairs.items() if not both]

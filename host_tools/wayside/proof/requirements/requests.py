@@ -5,7 +5,7 @@ from itertools import takewhile
 
 from wayside.plan.elements import Signal, Switch
 from wayside.proof.network import FALSE, TRUE, Literal
-from wayside.proof.requirements import lamps, track
+from wayside.proof.requirements import approaches, lamps, track
 from wayside.proof.requirements.conflicts import Conflicts
 from wayside.proof.requirements.levers import (
     KINDS_OF_REQUEST,
@@ -70,7 +70,7 @@ def stands(site: Site, path: Path, conflicts: Conflicts) -> Literal:
     """A request for it could be granted when made, and has been neither cancelled nor used."""
     signal = path.signal
     if site.territory.automatic_diamond(signal):
-        asked = _train_asks(site, signal)
+        asked = approaches.train_asks(site, signal)
     else:
         asked = site.any(*(asked_for(site, signal, kind) for kind in KINDS_OF_REQUEST))
     available = [conflicts.none_owed(site, path)]
@@ -116,36 +116,3 @@ def _consent(site: Site, signal: Signal) -> Literal:
     withdrawn = surely_worked(site, signal.name, "withdraw")
     uncancelled = site.any(given, -is_cancelled(site, signal))
     return site.since(given, site.all(uncancelled, -withdrawn, -taken(site, signal)))
-
-
-def approach_of(site: Site, signal: Signal) -> list[str]:
-    """The circuits on which a train asks for a signal of an automatic interlocking."""
-    territory = site.territory
-    signalled = territory.into[territory.node(signal.name)]
-    return territory.block_in_rear(signal) if signalled else territory.circuit_in_rear(signal)
-
-
-def train_proved(site: Site, signal: Signal) -> Literal:
-    """The approach has been shunted for longer than a spike lasts."""
-    circuits = (site.plan.circuits[name] for name in approach_of(site, signal))
-    shunted = site.any(*(track.shunted(site, circuit) for circuit in circuits))
-    return site.held_for(shunted, track.LONGEST_SPIKE, signal.name)
-
-
-def came_out(site: Site, signal: Signal) -> Literal:
-    """A train runs from beyond the signal onto the circuit in rear of it."""
-    first = site.territory.paths[signal.name][0].circuits[:1]
-    rear = (track.entered(site, circuit) for circuit in site.territory.circuit_in_rear(signal))
-    return site.all(track.any_train(site, first), site.any(*rear))
-
-
-def _train_asks(site: Site, signal: Signal) -> Literal:
-    """At an automatic interlocking: a train is on the approach, and is not leaving the plant."""
-    approach, lasted = approach_of(site, signal), train_proved(site, signal)
-    gone = track.all_vacant(site, approach) if track.is_local(site, approach) else FALSE
-    train = site.all(track.any_train(site, approach), site.since(lasted, site.any(lasted, -gone)))
-    if not track.is_local(site, [*approach, *site.territory.paths[signal.name][0].circuits[:1]]):
-        return train
-    leaves = site.all(came_out(site, signal), -site.since(lamps.proceeds(site, signal)))
-    lingers = site.all(-gone, -worked(site, signal.name, "release"))
-    return site.all(train, -site.since(leaves, lingers))

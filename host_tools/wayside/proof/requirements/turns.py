@@ -2,34 +2,38 @@
 
 First come, first served. A train keeps the plant until it takes its signal, goes away, outstays
 the approach timeout while another waits, or another crew presses the release. Who holds the plant
-is read from the board's `requested`, `locked` and `time_locked` indications.
+is read from the board's `requested`, `locked` and `time_locked` indications. A link that has failed
+may have hidden the order of events, so a plant that spans boards is judged while its links hold.
 """
 
 from collections.abc import Iterator
 
 from wayside.plan.elements import Signal
-from wayside.proof.network import FALSE, Literal
-from wayside.proof.requirements import lamps, locking, requests, track
+from wayside.proof.network import FALSE, TRUE, Literal
+from wayside.proof.requirements import approaches, lamps, locking, track
 from wayside.proof.requirements.conflicts import Conflicts
-from wayside.proof.requirements.levers import surely_worked, worked
+from wayside.proof.requirements.levers import worked
 from wayside.proof.requirements.site import Requirement, Site, Survey
 
 
 def requirements(survey: Survey, conflicts: Conflicts) -> Iterator[Requirement]:
-    rivals = {
+    territory = survey.territory
+    automatic = {
         name: {rival.signal.name for path in paths for rival in conflicts.of(path)} - {name}
-        for name, paths in survey.territory.paths.items()
-        if survey.territory.automatic_diamond(survey.plan.signals[name])
+        for name, paths in territory.paths.items()
+        if territory.automatic_diamond(survey.plan.signals[name])
     }
+    rivals = {name: others.intersection(automatic) for name, others in automatic.items()}
     for plant in _plants(rivals):
-        site = survey.sites[survey.plan.signals[plant[0]].at]
         signals = [survey.plan.signals[name] for name in plant]
-        if all(signal.name in rivals and _is_seen_whole(site, signal) for signal in signals):
-            turns = {signal.name: Turn(site, signal) for signal in signals}
+        if all(_is_plain(survey, signal) for signal in signals):
+            turns = {signal.name: Turn(survey.sites[signal.at], signal) for signal in signals}
             for name, turn in turns.items():
                 turn.queue_with([turns[rival] for rival in sorted(rivals[name])])
+            informed = _links_have_held(survey, signals)
             for turn in turns.values():
-                yield from turn.requirements(conflicts)
+                turn.listen()
+                yield from turn.requirements(conflicts, informed)
 
 
 def _plants(rivals: dict[str, set[str]]) -> Iterator[list[str]]:
@@ -39,24 +43,34 @@ def _plants(rivals: dict[str, set[str]]) -> Iterator[list[str]]:
         if first not in seen:
             plant = [first]
             for name in plant:
-                plant += sorted(rivals.get(name, set()).difference(plant))
+                plant += sorted(rivals[name].difference(plant))
             seen.update(plant)
             yield plant
 
 
-def _is_seen_whole(site: Site, signal: Signal) -> bool:
-    """No link can hide the order of events, and only trains decide whether the signal clears."""
-    path, *others = site.territory.paths[signal.name]
-    circuits = [*path.circuits, *requests.approach_of(site, signal)]
-    release = (site, signal.name, "release")
-    powered = any(site.plan.switches[name].powered for name in path.positions)
-    return (
-        signal.at == site.board.location
-        and track.is_local(site, circuits)
-        and worked(*release) == surely_worked(*release)
-        and not (others or powered or signal.diverging or signal.lamp_sensing)
-        and not (signal.consent or signal.manual_block)
-    )
+def _is_plain(survey: Survey, signal: Signal) -> bool:
+    """It has one route, which no switch machine and no failed lamp can deny it."""
+    path, *others = survey.territory.paths[signal.name]
+    powered = any(survey.plan.switches[name].powered for name in path.positions)
+    return not (others or powered or signal.diverging or signal.lamp_sensing)
+
+
+def _links_have_held(survey: Survey, signals: list[Signal]) -> Literal:
+    """No link has ever hidden anything of the plant from one of its boards."""
+    sites = dict.fromkeys(survey.sites[signal.at] for signal in signals)
+    site, *others = sites
+    for signal in signals:
+        circuits = survey.territory.paths[signal.name][0].circuits
+        buttons = survey.wired_at.get(f"{signal.name}.release", ())
+        local = track.is_local(site, [*circuits, *approaches.approach_of(site, signal)])
+        if others or not local or any(there is not site for there in buttons):
+            network = survey.model.network
+            failed = network.latch()
+            held = network.all(-failed, *(each.hears_everything for each in sites))
+            network.latches[failed] = -held
+            network.provisos.add(-failed)
+            return held
+    return TRUE
 
 
 class Turn:
@@ -65,7 +79,7 @@ class Turn:
     def __init__(self, site: Site, signal: Signal) -> None:
         self._site, self._signal, self.name = site, signal, signal.name
         self._path = site.territory.paths[self.name][0]
-        self._approach = requests.approach_of(site, signal)
+        self._approach = approaches.approach_of(site, signal)
         self._holds = site.board.indications.get((self.name, "requested"), FALSE)
         locked = site.board.indications.get((self.name, "locked"), FALSE)
         self._was_locked = -site.was(-locked)
@@ -74,6 +88,7 @@ class Turn:
         self._gone = track.all_vacant(site, self._approach)
         self.release = worked(site, self.name, "release")
         self.was_waiting = site.board.network.latch()
+        self._heard_waiting: dict[Turn, Literal] = {}
 
     def queue_with(self, rivals: list["Turn"]) -> None:
         site, holds = self._site, self._holds
@@ -88,44 +103,66 @@ class Turn:
         self._untimed = site.all(occupying, -overdue, -site.counting(time, timer))
         self._loses = site.any(
             site.all(site.was(holds), self._gone),
-            *(site.any(site.all(overdue, rival.was_waiting), rival.release) for rival in rivals),
+            *(site.all(overdue, self._saw_waiting(rival)) for rival in rivals),
+            *(site.hears(rival._site, rival.release) for rival in rivals),
         )
         crossing = site.any(self._taken, site.all(was_crossing, self._was_locked))
         self._crossing = site.all(crossing, -holds, -self._loses)
         site.board.keep(was_crossing, self._crossing)
 
-        arrived = requests.train_proved(site, self._signal)
+        arrived = approaches.train_proved(site, self._signal)
         stays = site.any(arrived, site.all(self.was_waiting, -self._gone))
         self.waiting = site.all(stays, -self._receding(), -self._taken, -self._loses)
         site.board.keep(self.was_waiting, self.waiting)
         block_clear = track.all_clear(site, self._path.circuits)
         self.ready = site.all(self.waiting, track.any_train(site, self._approach), block_clear)
 
-    def requirements(self, conflicts: Conflicts) -> Iterator[Requirement]:
+    def listen(self) -> None:
+        """Once every turn is laid out, bring word of the trains that wait at other boards."""
+        for rival, latch in self._heard_waiting.items():
+            self._site.board.keep(latch, self._site.hears(rival._site, rival.waiting))
+
+    def requirements(self, conflicts: Conflicts, informed: Literal) -> Iterator[Requirement]:
         site, name, holds = self._site, self.name, self._holds
+        proceeds = lamps.proceeds(site, self._signal)
 
         def never(failure: str, *when: Literal) -> Requirement:
-            return Requirement(name, f"signal {name} {failure}", site.all(*when), (name,))
+            return Requirement(name, f"signal {name} {failure}", site.all(*when, informed), (name,))
 
+        yield never("proceeds without holding the plant", proceeds, -holds)
         yield never(
-            "proceeds without holding the plant", lamps.proceeds(site, self._signal), -holds
+            "overlooks a train on its approach", approaches.train_overlooked(site, self._signal)
         )
         yield never("is given the plant with no train ready", site.rises(holds), -self.ready)
         next_in_line = [self.ready]
-        for rival in self._rivals:
+        for rival in (rival for rival in self._rivals if rival._site is site):
             behind = site.all(rival.ready, -self._came_before(rival))
             failure = f"is given the plant ahead of an earlier train at {rival.name}"
             yield never(failure, site.rises(holds), behind)
             next_in_line += [-behind, rival.released]
-        # Beyond its sections, a rival holds the track for longer than it shows as locked.
-        if all(set(met) <= set(other.sections) for other, met in conflicts.of(self._path).items()):
-            yield never("is not given the plant in its turn", *next_in_line, -holds)
         over = site.any(self._taken, self._loses)
         yield never("keeps the plant when its turn is over", holds, over)
-        yield never("loses the plant before its turn is over", site.was(holds), -holds, -over)
+        meetings = conflicts.of(self._path).items()
+        alongside = {rival._path for rival in self._rivals if rival._site is site}
+        if self._signal.consent or self._signal.manual_block:
+            given = worked(site, name, "consent")
+            consent = site.since(given, site.any(given, -self._loses))
+            yield never("proceeds on a consent given for an earlier turn", proceeds, -consent)
+        elif all(other in alongside for other, _ in meetings):
+            # No operator and no other board has a say, so nothing excuses a turn that is denied.
+            yield never("loses the plant before its turn is over", site.was(holds), -holds, -over)
+            # Beyond its sections, a rival holds the track for longer than it shows as locked.
+            if all(set(met) <= set(other.sections) for other, met in meetings):
+                yield never("is not given the plant in its turn", *next_in_line, -holds)
         yield never("holds the plant with no approach timeout running", self._untimed)
         time_locked = site.board.indications.get((name, "time_locked"), FALSE)
         yield never("runs its time lock before its turn is over", time_locked, self._crossing)
+
+    def _saw_waiting(self, rival: "Turn") -> Literal:
+        if rival._site is self._site:
+            return rival.was_waiting
+        self._heard_waiting[rival] = self._site.board.network.latch()
+        return self._heard_waiting[rival]
 
     def _came_before(self, rival: "Turn") -> Literal:
         """A dead heat goes to the name that sorts first."""
@@ -138,6 +175,6 @@ class Turn:
         site = self._site
         shown = site.was(lamps.proceeds(site, self._signal))
         own_move = site.since(shown, site.any(shown, self._was_locked))
-        came_out = site.all(requests.came_out(site, self._signal), -site.was(own_move))
+        came_out = site.all(approaches.came_out(site, self._signal), -site.was(own_move))
         lingers = site.all(-self._gone, -self.release)
         return site.since(came_out, site.any(came_out, lingers))
