@@ -29,6 +29,8 @@ DAMAGE = [
     ("spur", "3.requires: drop hold.on open at main in term 0", "without fence and not hold"),
     ("two_way", "10.permitted: drop 20.may be approached in term 0", "towards an opposing train"),
     ("junction", "1.free: drop OS.vacant in term 0", "while a train may be on it"),
+    ("junction", "2 via 1.awaits train: drop term 0", "owed to a train|no cancellation"),
+    ("diamond", "E1.ready: drop E.clear in term 0", "with no train ready"),
     ("crossings", "high-street.gate delay: halve", "within 3 s of the lights"),
 ]
 

@@ -65,7 +65,7 @@ def why_signal(compiled: Derived, name: str, read: Read) -> Explanation:
 def why_refused(compiled: Derived, thing: str, verb: str, read: Read) -> Explanation | None:
     """Why a control would be dropped if it were sent now, or None if it would be taken."""
     logic = compiled.logic
-    opening = f"{thing} cannot take {verb.replace('_', ' ')}"
+    opening = f"The {verb.replace('_', ' ')} control of {thing} cannot be taken"
     at = logic.location_of.get(f"{thing}.{verb} asked")
     if at is None:
         return Explanation(f"{opening}: the plan gives it no such control.", (thing,))

@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from wayside.plan.model import Plan
+from wayside.program.model import Indication
 from wayside.proof.rehearsal import Action, Contact, Control, Power
 from wayside.proof.scenario import Scenario
 
 TEST_HEADING = '"""Written by `wayside prove`. It fails for as long as the fault is there."""'
+CANNOT_BE_ACTED_OUT = "# These steps lack a fault that the failure needs, so they may not show it."
 
 CONTACTS = {
     "clear": ("circuit {} reads clear", "circuit {} reads occupied"),
@@ -44,6 +46,12 @@ class Observation:
         expression = f"railroad.location({location!r}).board.output({function!r})"
         return cls(f"output {function} is {'on' if on else 'off'}", expression, on)
 
+    @classmethod
+    def of_indication(cls, location: str, shown: Indication, on: bool) -> "Observation":
+        state = shown.state.replace("_", " ")
+        words = f"the {state} indication of {shown.thing} is {'on' if on else 'off'}"
+        return cls(words, f"railroad.location({location!r}).board.bit({shown.bit!r})", on)
+
 
 @dataclass(frozen=True)
 class Counterexample:
@@ -63,11 +71,13 @@ class Counterexample:
             now += wait
         lines += [_timed(now, each.words) for each in self.observations]
         if self.unscripted:
-            lines.append(f"  It also needs {', and '.join(self.unscripted)}, so its test may pass.")
+            lines.append(
+                f"  It also needs {', and '.join(self.unscripted)}, so its test may not show it."
+            )
         return "\n".join(lines)
 
     def test(self, plan: Plan) -> str:
-        lines = []
+        lines = [CANNOT_BE_ACTED_OUT] if self.unscripted else []
         for actions, wait in self.scenario:
             lines += [*_in_python(actions), f"railroad.wait({wait / 1000})"]
         lines.append("seen = [")

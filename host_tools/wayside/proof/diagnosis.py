@@ -27,13 +27,19 @@ def diagnose(survey: Survey, requirement: Requirement, traces: Iterable[Trace]) 
     else:
         values = stage.evidence_after(scenario)
     true = {literal for literal, value in zip(evidence, values, strict=True) if value}
-    seen = [next(words for literal, words in each if literal in true) for each in signs]
+    seen = [next(words for literal, words in each if literal in true) for each in signs if each]
     return Counterexample(requirement.failure, scenario, seen, unscripted)
 
 
-def _signs(survey: Survey, name: str) -> Iterator[tuple[Literal, Observation]]:
-    """What may be seen at a signal or an output. The first that is true is what is seen."""
-    if signal := survey.plan.signals.get(name):
+def _signs(survey: Survey, name: str | tuple[str, str]) -> Iterator[tuple[Literal, Observation]]:
+    """What may be seen at one place. The first that is true is what is seen."""
+    if isinstance(name, tuple):
+        for at, board in survey.model.boards.items():
+            for shown in board.program.indications:
+                if (shown.thing, shown.state) == name:
+                    yield board.indications[name], Observation.of_indication(at, shown, True)
+                    yield TRUE, Observation.of_indication(at, shown, False)
+    elif signal := survey.plan.signals.get(name):
         site = survey.sites[signal.at]
         yield lamps.is_dark(site, signal), Observation.of_signal(name, "Dark")
         for aspect in (lamps.worst_aspect(site, signal), *lamps.better_aspects(site, signal)):

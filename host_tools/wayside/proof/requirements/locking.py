@@ -74,13 +74,18 @@ def requirements(site: Site, path: Path) -> Iterator[Requirement]:
     name = path.signal.name
     failure = f"the route of signal {name} is given up while it is still owed to a train"
     early = site.all(-indicated(site, path, "locked"), -_route_released(site, path))
-    yield Requirement(name, failure, early, (name,))
+    yield Requirement(name, failure, early, (name, (route_name(site, path), "locked")))
     # Only a cancellation starts the time lock, so a train that vanishes frees nothing.
     if _time_lock(site, path.signal) > lamps.longest_sensing(site, path.signal):
         failure = f"the time lock of signal {name} runs out behind a train, with no cancellation"
         cancelled = site.all(-lamps.signalled(site, path), -_awaits_train(site, path))
         unasked = site.all(_waited(site, path), -_timed(site, path, cancelled))
-        yield Requirement(name, failure, unasked, (name,))
+        yield Requirement(
+            name,
+            failure,
+            unasked,
+            (name, (route_name(site, path), "locked"), (name, "time_locked")),
+        )
 
 
 def _time_lock(site: Site, signal: Signal) -> int:
@@ -95,16 +100,16 @@ def _waited(site: Site, path: Path) -> Literal:
 
 def _timed(site: Site, path: Path, condition: Literal) -> Literal:
     """Looking at the time lock of this route alone keeps the proof of a large plant quick."""
-    timer = f"{_route_name(site, path)}.time"
+    timer = f"{route_name(site, path)}.time"
     return site.held_for(condition, _time_lock(site, path.signal), timer)
 
 
-def _route_name(site: Site, path: Path) -> str:
+def route_name(site: Site, path: Path) -> str:
     return path.name_in(lambda name: (name, "locked") in site.board.indications)
 
 
 def indicated(site: Site, path: Path, state: str) -> Literal:
-    return site.board.indications.get((_route_name(site, path), state), FALSE)
+    return site.board.indications.get((route_name(site, path), state), FALSE)
 
 
 def in_use(site: Site, path: Path) -> Literal:

@@ -17,7 +17,14 @@ from wayside.proof.requirements.levers import (
     unblocked,
     worked,
 )
-from wayside.proof.requirements.locking import in_use, indicated, spent, taken, traffic_released
+from wayside.proof.requirements.locking import (
+    in_use,
+    indicated,
+    route_name,
+    spent,
+    taken,
+    traffic_released,
+)
 from wayside.proof.requirements.paths import Path
 from wayside.proof.requirements.power_switches import moving
 from wayside.proof.requirements.site import Requirement, Site, fact
@@ -54,7 +61,9 @@ def of_home_signal(site: Site, signal: Signal, conflicts: Conflicts) -> Iterator
         unasked = "with no request, or on one that was refused, cancelled or used"
         lapsed = -stands(site, path, conflicts)
         yield never(f"proceeds {unasked}", lamps.signalled(site, path), lapsed)
-        yield never(f"holds its route {unasked}", indicated(site, path, "set"), lapsed)
+        held, seen_at = indicated(site, path, "set"), (name, (route_name(site, path), "set"))
+        failure = f"signal {name} holds its route {unasked}"
+        yield Requirement(name, failure, site.all(held, lapsed), seen_at)
     waving = lamps.shows_any(site, signal, lambda aspect: aspect.take_siding)
     told = newest_request_is(site, signal, "take_siding")
     yield never("tells a train to take siding unasked", waving, -told)

@@ -55,7 +55,7 @@ def _keeps_direction(site: Site, path: Path) -> Iterator[Requirement]:
     known = site.all(site.any(passes, site.was(indicated)), _train_on_line(site, path))
     failure = f"signal {signal.name} loses the direction of a train that passed it"
     lost = site.all(known, site.hears_everything, -indicated)
-    yield Requirement(signal.name, failure, lost, (signal.name,))
+    yield Requirement(signal.name, failure, lost, (signal.name, (signal.name, "traffic")))
 
 
 def _train_on_line(site: Site, path: Path) -> Literal:

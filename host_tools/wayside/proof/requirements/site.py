@@ -26,8 +26,8 @@ class Requirement:
     failure: str
     """It happening, in words."""
     broken: Literal
-    seen_at: tuple[str, ...]
-    """The signals and outputs at which it would be seen."""
+    seen_at: tuple[str | tuple[str, str], ...]
+    """The signals, outputs and indications at which it would be seen."""
 
 
 class Survey:

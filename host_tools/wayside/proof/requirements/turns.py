@@ -127,7 +127,9 @@ class Turn:
         proceeds = lamps.proceeds(site, self._signal)
 
         def never(failure: str, *when: Literal) -> Requirement:
-            return Requirement(name, f"signal {name} {failure}", site.all(*when, informed), (name,))
+            shown = ((name, state) for state in ("requested", "locked", "time_locked"))
+            broken = site.all(*when, informed)
+            return Requirement(name, f"signal {name} {failure}", broken, (name, *shown))
 
         yield never("proceeds without holding the plant", proceeds, -holds)
         yield never(
