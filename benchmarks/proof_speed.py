@@ -9,9 +9,10 @@ from pathlib import Path
 ROOT = Path(__file__).parent.parent
 sys.path.insert(0, str(ROOT / "tests"))
 
-from support.random_plans import long_line  # noqa: E402
+from support.random_plans import long_ladder, long_line  # noqa: E402
 
 LINE_LENGTHS = (125, 250, 500, 1000)
+LADDER_LENGTHS = (5, 7, 9)
 
 
 def proved(plan: Path) -> tuple[int, float]:
@@ -38,6 +39,11 @@ def main() -> None:
             target = "under 60" if signals == 1000 else ""
             name = f"A line of {signals} signals, ten to a board"
             print(f"| {name} | {requirements} | {seconds:.1f} | {target} |", flush=True)
+        for switches in LADDER_LENGTHS:
+            plan.write_text(long_ladder(switches), encoding="utf-8")
+            requirements, seconds = proved(plan)
+            name = f"A two-way ladder of {switches} power switches"
+            print(f"| {name} | {requirements} | {seconds:.1f} |  |", flush=True)
     longer = LINE_LENGTHS[-1] // LINE_LENGTHS[0]
     print(f"\nA line {longer} times as long takes {times[-1] / times[0]:.1f} times as long.")
 

@@ -109,6 +109,8 @@ SURVIVORS = [
     # With signal 3 always down, the lock's time starts a scan sooner.
     ("spur", "3.permitted: drop term 0", FREES_ANOTHER),
     ("junction", "4.in use: drop term 0", FREES_ANOTHER),
+    # The run-on timer now starts with the settling timer, which is just as long.
+    ("junction", "1.arrived normal timing: drop 1.moving normal in term 0", FREES_ANOTHER),
 ]
 
 

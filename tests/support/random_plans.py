@@ -1,4 +1,4 @@
-"""Seeded random track plans, and a plain line of any length."""
+"""Seeded random track plans, and a plain line or a ladder of any length."""
 
 import json
 import random
@@ -33,6 +33,19 @@ def long_line(signals, signals_a_board=10):
         if number % 10 == 5:
             layout.append({"switch": f"spur{number}", "lock": "timed"})
     return plan_text({"main": {"traffic": "east", "layout": layout}}, rulebook=RULEBOOKS[0])
+
+
+def long_ladder(switches):
+    """One plant, in which every route conflicts with every other."""
+    main = [{"circuit": "A"}, {"signal": "E", "facing": "east", "kind": "home"}]
+    tracks = {"main": {"traffic": "both", "layout": main}}
+    for number in range(switches):
+        main += [{"circuit": f"T{number}"}, {"switch": f"P{number}", "kind": "power"}]
+        home = {"signal": f"W{number}", "facing": "west", "kind": "home"}
+        leg = [{"switch": f"P{number}"}, home, {"circuit": f"Y{number}"}]
+        tracks[f"yard{number}"] = {"traffic": "both", "layout": leg}
+    main += [{"signal": "W", "facing": "west", "kind": "home"}, {"circuit": "Z"}]
+    return plan_text(tracks, rulebook="nickel-plate-1942")
 
 
 def random_plan(seed):

@@ -10,7 +10,7 @@ from wayside.program.expressions import Contact
 from wayside.program.model import Equation
 from wayside.proof.aiger import to_aiger
 from wayside.proof.model import Model
-from wayside.proof.network import Network
+from wayside.proof.network import FALSE, TRUE, Network
 from wayside.proof.reachability import OutOfTimeError
 from wayside.proof.requirements import lamps
 from wayside.proof.requirements.site import Survey
@@ -35,7 +35,7 @@ class SideBySide:
 
         network.again = self._choices_for(damaged_programs, compiled.programs)
         self.damaged = Model(damaged_programs, network=network)
-        network.again = self._choices_for(compiled.programs, damaged_programs)
+        network.again = self._choices_for(compiled.programs, damaged_programs, self.damaged)
         self.original = (
             _Matching(compiled.programs, self.damaged)
             if matched
@@ -65,20 +65,22 @@ class SideBySide:
             return "was asserted" in said
         raise OutOfTimeError(said)
 
-    def _choices_for(self, programs, others):
+    def _choices_for(self, programs, others, other_model=None):
         """Time is abstract, so a timer may beat its twin if it is shorter or has run for longer."""
-        network, sooner, leads = self.network, {}, {}
+        network, dues, leads = self.network, {}, {}
         for location, board in self._blank.boards.items():
-            for mine, twin in zip(
-                programs[location].statements, others[location].statements, strict=True
-            ):
-                if mine.bit in board.timers:
-                    lead = leads[location, mine.bit] = network.latch()
-                    shorter = mine.milliseconds < twin.milliseconds
-                    due, early = board.timers[mine.bit].due, network.choice()
-                    sooner[due] = network.any(due, early if shorter else network.all(early, lead))
+            twins = zip(programs[location].statements, others[location].statements, strict=True)
+            for mine, twin in (pair for pair in twins if pair[0].bit in board.timers):
+                lead = leads[location, mine.bit] = network.latch()
+                may_beat = TRUE if mine.milliseconds < twin.milliseconds else lead
+                shared = board.timers[mine.bit].due
+                due = network.any(shared, network.all(network.choice(), may_beat))
+                if other_model:
+                    waits = _yoked_and_running(other_model.boards[location], mine.bit)
+                    due = network.all(due, network.any(may_beat, -waits))
+                dues[shared] = due
         self._leads.append(leads)
-        return iter([sooner.get(choice, choice) for choice in self._choices])
+        return iter([dues.get(choice, choice) for choice in self._choices])
 
     def _track_leads(self):
         network, models = self.network, (self.damaged, self.original)
@@ -87,6 +89,13 @@ class SideBySide:
                 board, twin = mine.boards[location], other.boards[location].timers[bit]
                 ahead = network.all(board.timers[bit].running, network.any(lead, -twin.running))
                 board.keep(lead, ahead)
+
+
+def _yoked_and_running(board, bit):
+    """A timer that starts with an equal one ends with it, and pays no heed to its own choice."""
+    mine = board.timers[bit]
+    first = next(each for each in board.timers.values() if each.run_out == mine.run_out)
+    return FALSE if first is mine else board.network.all(mine.running, -mine.run_out)
 
 
 class _SharedChoices(Network):
