@@ -17,7 +17,7 @@ from wayside.compiler import Compiled, compile_plan
 from wayside.plan.reader import read_plan
 from wayside.resources import example_plans
 
-CLICKS = 60
+CLICKS = 150
 TARGET_MS = 100
 TRAINS = 4
 SPEED = 10
