@@ -18,10 +18,9 @@ from wayside.compiler import compile_plan
 TESTS = Path(__file__).parent.parent / "tests"
 sys.path.insert(0, str(TESTS))
 
-from support.mutants import UNEXPLAINED, VERDICTS, Mutant, mutants_of, verdict_on  # noqa: E402
+from support.mutants import PLANS, UNEXPLAINED, VERDICTS, Mutant, mutants_of, verdict_on  # noqa: E402
 from support.tools import ABC_NAMES  # noqa: E402
 
-PLANS = {plan.stem: plan for plan in sorted((TESTS / "proof" / "plans").glob("*.toml"))}
 compiled = cache(compile_plan)
 
 

@@ -12,6 +12,7 @@ from support.mutants import (
     EQUIVALENT,
     FREES_ANOTHER,
     PERMITS_MORE,
+    PLANS,
     RESTRICTIVE,
     UNEXPLAINED,
     mutant,
@@ -125,9 +126,7 @@ def test_a_missing_requirement_would_be_noticed(compiled, name, change, monkeypa
     assert verdict_on(compiled(name), mutant(compiled(name), change), tools.abc()) == PERMITS_MORE
 
 
-@pytest.mark.parametrize(
-    "name", ["spur", "two_way", "crossings", "diamond", "junction", "tower", "far_diamond"]
-)
+@pytest.mark.parametrize("name", PLANS)
 def test_every_survivor_of_a_sample_is_explained(compiled, name):
     sample = random.Random(0).sample(mutants_of(compiled(name)), 12)
     verdicts = {each.change: verdict_on(compiled(name), each, tools.abc()) for each in sample}

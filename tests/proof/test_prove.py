@@ -9,7 +9,7 @@ import pytest
 
 from support import tools
 from support.command import wayside
-from support.mutants import mutant
+from support.mutants import PLANS, mutant
 from support.random_plans import fitted_plan, long_line, plan_text, random_plan
 from wayside import resources
 from wayside.compiler import compile_plan
@@ -61,9 +61,7 @@ def test_plants_with_rarer_fittings_and_remote_levers_are_proved(seed, tmp_path)
     assert prove(compiled).requirements > len(compiled.plan.signals)
 
 
-@pytest.mark.parametrize(
-    "name", ["spur", "two_way", "junction", "crossings", "diamond", "tower", "far_diamond"]
-)
+@pytest.mark.parametrize("name", PLANS)
 def test_abc_confirms_the_export(name, plans, tmp_path):
     result = wayside("prove", plans / f"{name}.toml", "--aiger", tmp_path / "model.aig")
     assert (result.status, result.err) == (0, "")

@@ -1,6 +1,7 @@
 """Damages compiled programs, and sees what the proof makes of each."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 from support.side_by_side import SideBySide
@@ -9,6 +10,7 @@ from wayside.program.model import Program, Statement, Timer
 from wayside.proof import Proof
 from wayside.proof.reachability import OutOfTimeError
 
+PLANS = {p.stem: p for p in sorted((Path(__file__).parent.parent / "proof/plans").glob("*.toml"))}
 CAUGHT = "caught"
 EQUIVALENT = "equivalent"
 RESTRICTIVE = "only more restrictive"

@@ -43,12 +43,13 @@ class SideBySide:
         )
         self._track_leads()
 
-        old, new = (
-            _permissions(Survey(compiled.plan, compiled.logic.masts, model))
+        before, after = (
+            list(_permissions(Survey(compiled.plan, compiled.logic.masts, model)))
             for model in (self.original, self.damaged)
         )
-        self.permit_more = network.any(*(network.all(new[name], -old[name]) for name in old))
-        self.permit_less = network.any(*(network.all(old[name], -new[name]) for name in old))
+        pairs = list(zip(before, after, strict=True))
+        self.permit_more = network.any(*(network.all(new, -old) for old, new in pairs))
+        self.permit_less = network.any(*(network.all(old, -new) for old, new in pairs))
         steps = Surroundings(compiled.plan, self._blank).steps()
         self._trials = TrialRuns(steps, (self.permit_more, self.permit_less))
 
@@ -132,16 +133,14 @@ def _with_contacts(program):
 
 def _permissions(survey):
     """Everything at the pins that lets a train, a crew or a driver go. Not an operator's lamps."""
-    plan, permissions = survey.plan, {}
+    plan = survey.plan
     for signal in plan.signals.values():
         site = survey.sites[signal.at]
         for least in lamps.better_aspects(site, signal):
             as_good = lamps.shows_any(site, signal, lambda a, least=least: a.rank >= least.rank)
-            permissions[f"{signal.name} shows {least.name}"] = site.board.standing(as_good)
+            yield site.board.standing(as_good)
     for site in survey.sites.values():
         for function, on in site.board.outputs.items():
             thing = function.split(".")[0]
             if not (function.endswith("_lamp") or thing in plan.signals or thing in plan.circuits):
-                given = -on if function.endswith(ON_FOR_DANGER) else on
-                permissions[function] = site.board.standing(given)
-    return permissions
+                yield site.board.standing(-on if function.endswith(ON_FOR_DANGER) else on)

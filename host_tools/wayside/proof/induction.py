@@ -64,11 +64,7 @@ class Induction:
 
     def _unenterable_part(self, cube: Cube) -> Cube | None:
         window = self._window
-        coming = window.network.coming(cube)
-        if window.ask(coming):
-            return None
-        blamed, pairs = window.to_blame(), zip(cube, coming, strict=True)
-        return tuple(now for now, then in pairs if window.variables[then] in blamed)
+        return None if window.ask(window.network.coming(cube)) else window.part_to_blame(cube)
 
     def _retract(self, cube: Cube) -> list[Cube]:
         """Give up a guess, and say which must now be proved without it."""

@@ -102,8 +102,7 @@ class Search:
         window.exclude(cube, outside)
         cause = window.ask(coming, [*self._switches[steps - 1 :], outside])
         if cause is None:
-            blamed, pairs = window.to_blame(), zip(cube, coming, strict=True)
-            wider = tuple(now for now, then in pairs if window.variables[then] in blamed)
+            wider = window.part_to_blame(cube)
             cube = (*wider, max(cube)) if includes_power_up(wider) else wider
         window.exclude((), outside)
         return cause, cube

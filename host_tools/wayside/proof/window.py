@@ -101,6 +101,11 @@ class Window:
         """The variables behind the last answer of "impossible"."""
         return set(self.solver.get_core() or ())
 
+    def part_to_blame(self, cube: Cube) -> Cube:
+        """As much of a cube as it took to show, in the last answer, that it cannot be entered."""
+        blamed, pairs = self.to_blame(), zip(cube, self.network.coming(cube), strict=True)
+        return tuple(now for now, then in pairs if self.variables[then] in blamed)
+
     def _meet_latch(self, latch: int) -> None:
         self.exclude((latch,), self.power_up)
         for cube in self._unreachable.get(latch, ()):

@@ -10,6 +10,7 @@ from wayside.proof.requirements.paths import circuits_in
 from wayside.proof.requirements.site import Requirement, Site, fact
 
 POSITIONS = ("normal", "reverse")
+OTHER_POSITION = {"normal": "reverse", "reverse": "normal"}
 LONGEST_RUN_ON = 1_000
 LONGEST_COIL_PULSE = 250
 
@@ -24,8 +25,8 @@ def moving(site: Site, switch: Switch, position: str) -> Literal:
     ends = (f"{name}.{end}" for end in ("arrived", "stalled"))
     timed = [site.counting(_longest_stroke(switch), end) for end in ends]
     lasts = site.any(driven, worked(site, name, f"call_{position}"), *timed)
-    motors = (site.output(f"{name}.motor_{way}") for way in POSITIONS if way != position)
-    return site.since(driven, site.all(lasts, -site.any(*motors)))
+    driven_back = site.output(f"{name}.motor_{OTHER_POSITION[position]}")
+    return site.since(driven, site.all(lasts, -driven_back))
 
 
 def _longest_stroke(switch: Switch) -> int:
@@ -55,7 +56,8 @@ def requirements(site: Site, switch: Switch) -> Iterator[Requirement]:
             yield never(failure, starts, -released)
     longest = LONGEST_COIL_PULSE if switch.motor == "twin-coil" else _longest_stroke(switch)
     timed = site.counting(longest, name)
-    for position, other, motor in zip(POSITIONS, POSITIONS[::-1], motors, strict=True):
+    for position, motor in zip(POSITIONS, motors, strict=True):
+        other = OTHER_POSITION[position]
         called, begins = worked(site, name, f"call_{position}"), site.rises(motor)
         yield never(f"starts to move {position} with no call", begins, -called)
         called_away = surely_worked(site, name, f"call_{other}")

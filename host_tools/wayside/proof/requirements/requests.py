@@ -26,7 +26,7 @@ from wayside.proof.requirements.locking import (
     traffic_released,
 )
 from wayside.proof.requirements.paths import Path
-from wayside.proof.requirements.power_switches import moving
+from wayside.proof.requirements.power_switches import OTHER_POSITION, moving
 from wayside.proof.requirements.site import Requirement, Site, fact
 
 
@@ -107,7 +107,7 @@ def _gives_way(site: Site, path: Path, conflicts: Conflicts) -> Literal:
 
 def _lining(site: Site, switch: Switch, position: str) -> tuple[Literal, Literal]:
     """It may be lined or moving this way; and it is surely lined or moving the other way."""
-    other = "reverse" if position == "normal" else "normal"
+    other = OTHER_POSITION[position]
     towards, away = moving(site, switch, position), site.output(f"{switch.name}.motor_{other}")
     lined = site.any(towards, site.all(track.lies(site, switch, position), -away))
     return lined, site.any(away, site.all(track.lies(site, switch, other), -towards))

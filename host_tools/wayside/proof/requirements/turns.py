@@ -81,7 +81,7 @@ class Turn:
         self._path = site.territory.paths[self.name][0]
         self._approach = approaches.approach_of(site, signal)
         self._holds = site.board.indications.get((self.name, "requested"), FALSE)
-        locked = site.board.indications.get((self.name, "locked"), FALSE)
+        locked = locking.indicated(site, self._path, "locked")
         self._was_locked = -site.was(-locked)
         self.released = site.all(-locked, -self._was_locked)
         self._taken = locking.taken(site, signal)
