@@ -19,7 +19,7 @@ class Path(NamedTuple):
 
 
 def sluggishness(signal: Signal) -> int:
-    return ARM_TRAVEL_MS if signal.head.endswith("quadrant") else signal.fade
+    return ARM_TRAVEL_MS if signal.is_semaphore else signal.fade
 
 
 class Lining:

@@ -102,7 +102,7 @@ class PlantRules:
         return last
 
     def _holds(self, showing: Showing, points: Edge, started: int) -> Iterator[str]:
-        route, settings = showing.path.route, self._see.plan.settings
+        route, plan = showing.path.route, self._see.plan
         home = route.signal
         if home.approach_locking:
             return
@@ -114,11 +114,11 @@ class PlantRules:
             meter = self._detector(route, circuit)
             if meter and not meter.value and meter.since <= showing.ended:
                 yield f"in front of the train on {circuit} that signal {home.name} let in"
-        time_lock = settings.time_lock if home.time_lock is None else home.time_lock
+        time_lock = plan.time_lock_of(home)
         waited = started - showing.ended
         first = self._detector(route, route.block[0]) if route.block else None
         no_train_came = first and first.value and first.since <= showing.began
-        if no_train_came and waited + ON_ONE_BOARD_MS < time_lock / settings.fast_clock:
+        if no_train_came and waited + ON_ONE_BOARD_MS < time_lock / plan.settings.fast_clock:
             yield f"only {waited / 1000:g} s after signal {home.name} was taken away"
 
     def _detector(self, route: Route, circuit: str) -> Meter[bool] | None:

@@ -137,6 +137,10 @@ class Signal(Element):
         return self.kind in ("automatic", "absolute", "home")
 
     @property
+    def is_semaphore(self) -> bool:
+        return self.head.endswith("quadrant")
+
+    @property
     def role(self) -> str:
         """Its kind, as a rulebook's masts name it."""
         return "manual-block" if self.manual_block else self.kind

@@ -119,6 +119,9 @@ class Plan:
     def clear_delay_of(self, circuit: Circuit) -> int:
         return self.settings.clear_delay if circuit.clear_delay is None else circuit.clear_delay
 
+    def time_lock_of(self, signal: Signal) -> int:
+        return self.settings.time_lock if signal.time_lock is None else signal.time_lock
+
     def blind_without_power(self) -> list[Circuit]:
         """Current detectors for which the plan neither has a track-power input nor declines one."""
         return [

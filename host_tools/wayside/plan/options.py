@@ -50,8 +50,8 @@ class OptionCheck(ThingCheck):
         self._needs(HOME_OPTIONS, signal.kind == "home", 'kind = "home"')
         self._needs(["overlap"], signal.kind in ("absolute", "home"), 'kind = "absolute" or "home"')
         self._needs(["advance"], signal.governs_block, 'kind = "automatic", "absolute" or "home"')
-        is_semaphore = signal.head.endswith("quadrant")
-        self._needs(["positions"], is_semaphore, 'head = "upper-quadrant" or "lower-quadrant"')
+        arms = 'head = "upper-quadrant" or "lower-quadrant"'
+        self._needs(["positions"], signal.is_semaphore, arms)
         self._positions(signal.positions, ARM_POSITIONS)
         if (box := signal.emergency_box) and box in self.things:
             self._complain(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from wayside.names import Wire
 from wayside.plan.elements import MssPort, Signal
-from wayside.plan.routes import Route
+from wayside.plan.route import Route
 from wayside.rulebooks.model import DARK, SPEED_RANK, Aspect, Mast
 from wayside.signalling.design import Design
 

@@ -80,10 +80,8 @@ def _receding(design: Design, signal: Signal, gone: Expression) -> Expression:
         & any_of(track_circuit.just_entered(design, circuit) for circuit in rear)
         & ~_admitted(design, signal)
     )
-    stick, text = (
-        f"{signal.name}.receding",
-        f"the train at signal {signal.name} came out of the plant",
-    )
+    stick = f"{signal.name}.receding"
+    text = f"the train at signal {signal.name} came out of the plant"
     press = Cure("release", signal.name, f"press the release at signal {signal.name}")
     meaning = Meaning(signal.name, when_true=text, cure_when_true=press)
     held = was(stick) & ~gone & ~_release_button(design, signal)

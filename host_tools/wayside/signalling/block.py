@@ -32,7 +32,9 @@ from wayside.signalling.route_locking import is_set
 from wayside.signalling.track_safety import crossings_clear, track_secure
 from wayside.signalling.traffic import Traffic
 
+# How long Take Siding is waved before the arm clears.
 WAVING = 6_000
+# A signal that waits on more signals than this is taken as restrictive, which bounds the recursion.
 LONGEST_CHAIN = 50
 
 
@@ -52,10 +54,8 @@ class BlockSignals:
         self._deriving: set[str] = set()
 
     def add(self, signal: Signal) -> None:
-        choice, request_kind = (
-            self._choices[signal.name],
-            self._request_kinds.get(signal.name, RequestKind()),
-        )
+        choice = self._choices[signal.name]
+        request_kind = self._request_kinds.get(signal.name, RequestKind())
         earned: defaultdict[str, Expression] = defaultdict(lambda: NEVER)
         for route, candidates in choice.candidates.items():
             restricted = self._add_route(route, request_kind)

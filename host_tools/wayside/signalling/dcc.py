@@ -101,8 +101,7 @@ def check(design: Design) -> None:
                     f"{_words(heard)}; give one another, unless that is meant",
                 )
     for name, circuit in plan.circuits.items():
-        delay = plan.settings.clear_delay if circuit.clear_delay is None else circuit.clear_delay
-        if delay <= SILENCE_MS and _powered_by_packets(design, name):
+        if plan.clear_delay_of(circuit) <= SILENCE_MS and _powered_by_packets(design, name):
             design.refuse(
                 name,
                 f"circuit {name} could clear before DCC packets were missed; make its clear_delay "

@@ -9,7 +9,11 @@ from wayside.logic.expressions import ALWAYS, NEVER, Expression, all_of, bit, wa
 from wayside.names import Bit
 from wayside.plan.elements import Diamond, Signal
 from wayside.plan.model import Plan
-from wayside.plan.routes import Route, Routes
+from wayside.plan.route import Route
+from wayside.plan.routes import Routes
+
+# Some detectors give a wrong reading for their first 400 ms.
+DETECTOR_WARM_UP = 500
 
 
 class Design:

@@ -16,10 +16,7 @@ from wayside.names import Bit, Wire, name_of
 from wayside.plan.elements import Circuit
 from wayside.plan.eyes import crossovers_of, ends_of, eyes_ahead
 from wayside.signalling import levers, pins
-from wayside.signalling.design import Design
-
-# Some detectors give a wrong reading for their first 400 ms.
-WARM_UP = 500
+from wayside.signalling.design import DETECTOR_WARM_UP, Design
 
 
 def reading(design: Design, circuit: Circuit) -> pins.Reading:
@@ -101,7 +98,7 @@ class _Section:
     def _watch(self, eye: str, delay: int) -> None:
         design, name, at = self._design, self._name, self._circuit.at
         covered, uncovered = self._eyes[eye]
-        warm = design.powered_for(at, WARM_UP)
+        warm = design.powered_for(at, DETECTOR_WARM_UP)
         meaning = Meaning(name, f"circuit {name} is waiting out its clear delay")
         self._clear[eye] = design.logic.timer(f"{name}.{eye} clear", at, uncovered, delay, meaning)
         was_passing = self._was(f"{eye} passing")
@@ -162,7 +159,7 @@ class _Section:
         blind = self._define(
             "was blind", blind, Meaning(name, when_true=text, cure_when_true=reset)
         )
-        quiet = all_of(self._clear.values()) & self._design.powered_for(at, WARM_UP)
+        quiet = all_of(self._clear.values()) & self._design.powered_for(at, DETECTOR_WARM_UP)
         if self._circuit.timeout:
             logic.timer(f"{name}.timed out", at, (holds | blind) & quiet, self._circuit.timeout)
         near = any_of(bit(may_cross(name, beyond)) for beyond in self._across)

@@ -90,6 +90,6 @@ def _unlocked(design: Design, switch: Switch, position: str) -> Expression:
 
 def _signals_down(design: Design, switch: Switch, claim: str) -> Expression:
     routes = [route for route in design.routes if switch.name in route.positions]
-    has_arms = any(route.signal.head.endswith("quadrant") for route in routes)
+    has_arms = any(route.signal.is_semaphore for route in routes)
     down, time = design.proved_down(routes, claim), ARMS_DOWN if has_arms else LAMPS_DOWN
     return design.logic.timer(f"{switch.name}.signals at stop", switch.at, down, time)

@@ -12,7 +12,7 @@ from wayside.logic.expressions import ALWAYS, NEVER, Expression, all_of, any_of,
 from wayside.logic.program import Need
 from wayside.names import Bit, Wire, name_of
 from wayside.plan.elements import Signal
-from wayside.plan.routes import Route
+from wayside.plan.route import Route
 from wayside.signalling import levers, passage, pins, power_switch, route_locking, switching_moves
 from wayside.signalling.design import Design
 from wayside.signalling.route_locking import is_set, taken, was_offered

@@ -164,7 +164,7 @@ def _lunar_is_optional(design: Design, signal: Signal, choice: Choice) -> bool:
 def _approach_dark(design: Design, signal: Signal) -> Expression:
     """Dark is a permission too: an approach that cannot be read lights the signal."""
     routes = design.routes.of_signal[signal.name]
-    if not signal.approach_lit or not routes or signal.head.endswith("quadrant"):
+    if not signal.approach_lit or not routes or signal.is_semaphore:
         return NEVER
     approach = design.routes.block_in_rear(routes[0])
     if not approach or not all(track_circuit.has_detector(design, name) for name in approach):

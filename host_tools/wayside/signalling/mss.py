@@ -13,7 +13,8 @@ from wayside.logic.program import Need
 from wayside.names import MSS_IN, MSS_OUT, Bit, name_of
 from wayside.plan.elements import Drawbridge, MssPort, Signal, Switch
 from wayside.plan.pieces import Piece
-from wayside.plan.routes import circuits_of, starts_block
+from wayside.plan.route import circuits_of
+from wayside.plan.routes import starts_block
 from wayside.rulebooks.model import SPEED_RANK
 from wayside.signalling import pins, switch_position, track_circuit
 from wayside.signalling.aspect_choice import MEDIUM, NORMAL, Needs

@@ -13,6 +13,7 @@ from wayside.plan.route import Route
 from wayside.signalling import track_circuit
 from wayside.signalling.design import Design, was_signalled
 
+# Longer than a detector, a link and a scan take to tell of a train.
 MOMENT = 500
 
 

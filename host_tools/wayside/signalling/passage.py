@@ -54,9 +54,8 @@ def left_behind(design: Design, route: Route, circuit: str) -> Expression:
 
 def _comes_first(route: Route, circuit: str) -> bool:
     """A train is on it before the signal can see that train."""
-    return bool(route.block) and route.circuits.index(circuit) < route.circuits.index(
-        route.block[0]
-    )
+    place = route.circuits.index
+    return bool(route.block) and place(circuit) < place(route.block[0])
 
 
 def _entered(design: Design, route: Route, in_use: Expression) -> Expression:

@@ -17,8 +17,6 @@ from wayside.signalling.route_locking import section_free
 from wayside.signalling.switch_machine import ByPosition, moving, needs_stroke, under_power
 from wayside.signalling.switch_position import POSITIONS, detected, other_position
 
-__all__ = ["add", "lined", "moving", "takes_requests", "under_power"]
-
 
 def lined(design: Design, switch: Switch, position: str) -> Expression:
     """It lies this way, or is on its way there."""
@@ -38,9 +36,8 @@ def takes_requests(design: Design, switch: Switch, position: str) -> Expression:
     """A route may be set over it in this position."""
     result = lined(design, switch, position) & under_power(design, switch)
     if switch.has_toggle:
-        result &= switch_machine.toggle(design, switch)[position] & detected(
-            design, switch, position
-        )
+        stands = switch_machine.toggle(design, switch)[position]
+        result &= stands & detected(design, switch, position)
     return result
 
 

@@ -8,6 +8,7 @@ from wayside.plan.pieces import Edge, Piece
 from wayside.plan.route import circuits_along
 from wayside.signalling.design import Design
 
+# In joints from the road.
 FARTHEST_APPROACH = 20
 # A way round by a siding may pass this many more joints than the shortest.
 DETOUR = 2
@@ -99,7 +100,8 @@ def _next_circuits(design: Design, island: Edge) -> list[str]:
         for edge in place.onward:
             name = edge.piece.circuit
             if name is None or name == island.piece.circuit:
-                waiting += [(edge, crossed_over)] * all(edge is not each for each, _ in waiting)
+                if all(edge is not each for each, _ in waiting):
+                    waiting.append((edge, crossed_over))
             elif (circuit := plan.circuits[name]).detector != "none":
                 at = plan.roads[island.piece.name].at
                 wired = circuit.detector == "eyes" or any(

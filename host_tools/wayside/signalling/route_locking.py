@@ -53,8 +53,7 @@ def awaits_train(route: Route) -> str:
 
 
 def time_lock(design: Design, signal: Signal) -> int:
-    time = signal.time_lock
-    return design.crew_time(design.plan.settings.time_lock if time is None else time)
+    return design.crew_time(design.plan.time_lock_of(signal))
 
 
 def time_has_run(route: Route) -> Expression:

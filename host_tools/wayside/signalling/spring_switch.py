@@ -7,7 +7,7 @@ waits in the same way for an automatic exit signal.
 """
 
 from wayside.logic.expressions import ALWAYS, Expression
-from wayside.plan.routes import Route
+from wayside.plan.route import Route
 from wayside.signalling import track_circuit
 from wayside.signalling.approach_wait import after_waiting, time_to_stop
 from wayside.signalling.design import Design

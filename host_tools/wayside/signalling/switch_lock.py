@@ -6,6 +6,7 @@ switch is normal and the padlock is back.
 """
 
 import math
+from collections.abc import Iterable
 
 from wayside.logic.cures import Cure
 from wayside.logic.equations import Function, Meaning
@@ -14,7 +15,7 @@ from wayside.logic.program import Need
 from wayside.names import Bit, Wire
 from wayside.plan.elements import Switch
 from wayside.plan.pieces import Piece
-from wayside.plan.routes import Route
+from wayside.plan.route import Route
 from wayside.signalling import dcc, levers, pins, switch_position, track_circuit, user_logic
 from wayside.signalling.design import Design
 
@@ -94,8 +95,7 @@ def _other_main_vacant(design: Design, switch: Switch, releasing: str) -> Expres
         return min(found, default=math.inf)
 
     ends = sorted(design.plan.graph.nodes[switch.name], key=distance)
-    around = [design.routes.approaches(end) for end in ends[1:]]
-    circuits = [circuit for near in around for circuit in near.block + near.block_in_rear]
+    circuits = _circuits_near(design, ends[1:])
     return track_circuit.wired_and_vacant(design, (name for name in circuits if name != releasing))
 
 
@@ -103,9 +103,13 @@ def _automatic_release(design: Design, switch: Switch) -> Expression:
     """No train is near enough to have accepted a signal over the switch."""
     if switch.lock != "automatic":
         return NEVER
-    around = [design.routes.approaches(end) for end in design.plan.graph.nodes[switch.name]]
-    circuits = [circuit for near in around for circuit in near.block + near.block_in_rear]
-    return track_circuit.seen_vacant(design, circuits)
+    ends = design.plan.graph.nodes[switch.name]
+    return track_circuit.seen_vacant(design, _circuits_near(design, ends))
+
+
+def _circuits_near(design: Design, ends: Iterable[Piece]) -> list[str]:
+    around = map(design.routes.approaches, ends)
+    return [circuit for near in around for circuit in near.block + near.block_in_rear]
 
 
 def _operator_release(design: Design, switch: Switch) -> Expression:

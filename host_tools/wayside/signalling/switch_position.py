@@ -210,13 +210,8 @@ def _sealed(design: Design, switch: Switch) -> Expression:
         return ALWAYS
     text = f"the seal on the emergency release of {switch.word} {name} is broken"
     if pins.open_bit(function.name, at) not in design.logic:
-        pins.read(
-            design,
-            function,
-            at,
-            (text, ""),
-            (Cure("reseal", name, f"reset the seal of {name}"), None),
-        )
+        reseal = Cure("reseal", name, f"reset the seal of {name}")
+        pins.read(design, function, at, (text, ""), (reseal, None))
         design.logic.alarm(pins.open_bit(function.name, at), "seal", text)
     return bit(pins.grounded_bit(function.name, at))
 

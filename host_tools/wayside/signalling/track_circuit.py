@@ -18,13 +18,11 @@ from wayside.logic.program import Need
 from wayside.names import Bit, Wire
 from wayside.plan.elements import Circuit
 from wayside.signalling import eyes, levers, pins
-from wayside.signalling.design import Design
+from wayside.signalling.design import DETECTOR_WARM_UP, Design
 
 # Losing shunt for 5 s must release nothing (49 CFR 236.309). The rest covers the scan period.
 LOSS_OF_SHUNT = 5_050
 LONGEST_SPIKE = 500
-# Some detectors read clear for their first 400 ms.
-DETECTOR_WARM_UP = 500
 
 State = Callable[[Design, str], Expression]
 
@@ -273,8 +271,6 @@ def _track_power(design: Design, circuit: Circuit) -> Expression:
         return ALWAYS
     when = "while the rails have power"
     function = Function.input(Wire.TRACK_POWER, name, Need.NEEDED, when)
-    faults, cure = (
-        (f"track power is off at {name}", ""),
-        Cure("power", name, "restore the track power"),
-    )
+    faults = (f"track power is off at {name}", "")
+    cure = Cure("power", name, "restore the track power")
     return pins.read(design, function, circuit.at, faults, (cure, None)).grounded

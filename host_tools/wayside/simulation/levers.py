@@ -145,10 +145,7 @@ class Operator:
         return not self._railroad.indication(signal, "proceed")
 
     def _send(self, train: Train, thing: str, verb: str, text: str, by_crew: bool = False) -> None:
-        if thing in self._scene.plan.switches:
-            self._scene.call(thing, verb.removeprefix("call_"))
-        else:
-            self._railroad.control(thing, verb)
+        self._scene.send(thing, verb)
         if (train, text) not in self._told:
             self._told.add((train, text))
             if by_crew:

@@ -1,6 +1,7 @@
 """What a crew on the ground finds out before it opens a switch or fouls a track."""
 
 from collections.abc import Collection
+from math import inf
 
 from wayside.plan.pieces import Piece
 from wayside.simulation.scene import Scene
@@ -35,7 +36,7 @@ def _is_bound_for(scene: Scene, train: Train, pieces: Collection[Piece]) -> bool
     if on_signals and train.rails[-1].piece in pieces and train.velocity:
         return True
     under_others = {piece for other in scene.others(train) for piece in other.pieces}
-    for sighting in scene.ahead(train, float("inf")):
+    for sighting in scene.ahead(train, inf):
         edge = sighting.edge
         if on_signals and edge.piece in pieces:
             return True

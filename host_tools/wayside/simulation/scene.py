@@ -24,6 +24,7 @@ USUAL_MPH = {
     "normal": 45.0,
 }
 PATIENCE_S = 300.0
+CALLS = {"call_normal": "normal", "call_reverse": "reverse"}
 
 
 class Scene:
@@ -38,7 +39,7 @@ class Scene:
         """Whether each request, and each signal passed at line speed, goes into the timeline."""
         self.in_hand: dict[str, Train] = {}
         """The switches that a crew is working, and whose crew it is."""
-        self.mph: dict[str, float] = {**USUAL_MPH, **self.plan.rulebook.speeds}  # type: ignore[dict-item]
+        self.mph = USUAL_MPH | self.plan.rulebook.speeds
         self.patience_s = PATIENCE_S + 2 * longest_wait_ms(railroad) / 1000
         """Longer than any wait that working equipment can impose."""
         self._seen: dict[str, tuple[int, tuple[str, Aspect]]] = {}
@@ -71,12 +72,14 @@ class Scene:
     def switch_at(self, edge: Edge) -> Switch:
         return self._switches[edge.piece]
 
-    def call(self, name: str, position: str) -> None:
-        """Ask a power switch for a position, by its toggle if it has one."""
-        switch = self.railroad.switch(name)
-        switch.set_toggle(position) if self.plan.switches[name].has_toggle else switch.call(
-            position
-        )
+    def send(self, thing: str, verb: str) -> None:
+        """Work a control. A power switch is called by its toggle, if it has one."""
+        if verb not in CALLS:
+            self.railroad.control(thing, verb)
+        elif self.plan.switches[thing].has_toggle:
+            self.railroad.switch(thing).set_toggle(CALLS[verb])
+        else:
+            self.railroad.switch(thing).call(CALLS[verb])
 
     def lies_wrong(self, edge: Edge) -> bool:
         """Whether there are points on an edge that a train cannot pass this way."""

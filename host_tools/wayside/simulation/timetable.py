@@ -9,7 +9,7 @@ from itertools import count, takewhile
 from wayside.plan.elements import Circuit, Crossover
 from wayside.plan.graph import TrackGraph, rails_beyond
 from wayside.plan.pieces import Edge, Piece
-from wayside.plan.routes import Route, circuits_of
+from wayside.plan.route import Route, circuits_of
 from wayside.simulation.trackwork import Trackwork, is_bumper, is_off_stage, spur_of, switch_of
 
 # What a path costs, in feet of extra running.

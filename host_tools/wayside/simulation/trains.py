@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import NamedTuple
 
 from wayside.plan.pieces import Edge, Piece
@@ -143,16 +144,12 @@ class Train:
         stand = self.head, self.length, *self.rails
         if stand != self._on_works[0]:
             works, lead = self.trackwork.works, self.trackwork.lead
-            self._on_works = (
-                stand,
-                [
-                    edge
-                    for edge, rear, front in self._run_over()
-                    if (feet := works[edge.piece])
-                    and front > lead[edge]
-                    and rear < lead[edge] + feet
-                ],
-            )
+            under = [
+                edge
+                for edge, rear, front in self._run_over()
+                if (feet := works[edge.piece]) and front > lead[edge] and rear < lead[edge] + feet
+            ]
+            self._on_works = stand, under
         return self._on_works[1].copy()
 
     def place(self) -> list[Stretch]:
@@ -164,7 +161,7 @@ class Train:
             if edge.piece.circuit
         ]
         coming = (Stretch(way, 0, 0) for way in self.rails[-1].straight_on() if way.piece.circuit)
-        return stretches[::-1] or [first for first in [next(coming, None)] if first]
+        return stretches[::-1] or list(islice(coming, 1))
 
     def extent(self) -> list[Span]:
         """The circuits under it, with its head last."""

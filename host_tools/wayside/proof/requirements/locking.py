@@ -112,7 +112,7 @@ def holds_only_cars(site: Site, path: Path) -> Literal:
 
 
 def _time_lock(site: Site, signal: Signal) -> int:
-    time = site.plan.settings.time_lock if signal.time_lock is None else signal.time_lock
+    time = site.plan.time_lock_of(signal)
     return site.crew_time(time)
 
 

@@ -48,8 +48,7 @@ class Traffic:
         return [train for run, train in self._overrunning.items() if run.signal.kind == "home"]
 
     def time_lock(self, signal: Signal) -> int:
-        plans = self.lineside.plan.settings.time_lock
-        return self.lineside.crew_time(plans if signal.time_lock is None else signal.time_lock)
+        return self.lineside.crew_time(self.lineside.plan.time_lock_of(signal))
 
     def _is_waiting(self, run: Run) -> Literal:
         side = self.lineside

@@ -23,8 +23,8 @@ class EnginemanWithoutOrders(Engineman):
         settings, circuits = scene.plan.settings, scene.plan.circuits
         self._with_eyes = {name for name in circuits if circuits[name].detector == "eyes"}
         self._undetected = {name for name in circuits if circuits[name].detector == "none"}
-        given = (signal.time_lock for signal in scene.plan.signals.values())
-        time_lock = min(each for each in (settings.time_lock, *given) if each is not None)
+        each_signals = map(scene.plan.time_lock_of, scene.plan.signals.values())
+        time_lock = min([settings.time_lock, *each_signals])
         self._reaction_s = SHARE_OF_THE_TIME_LOCK * time_lock / settings.fast_clock / 1000
         # A short time lock is for model trains, which stop quickly.
         stopping = scene.mph["normal"] * FEET_A_SECOND / max(self._reaction_s, 0.1)

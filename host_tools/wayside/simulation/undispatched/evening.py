@@ -158,7 +158,7 @@ class Evening:
         railroad.wait(SPARE_S)
         for name, switch in railroad.plan.switches.items():
             if switch.powered:
-                self._scene.call(name, "normal")
+                self._scene.send(name, "call_normal")
         for name, position in targets.items():
             if position:
                 railroad.target(name).call(position)

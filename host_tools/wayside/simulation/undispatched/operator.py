@@ -4,13 +4,12 @@ from itertools import islice
 from random import Random
 
 from wayside.plan.elements import Diamond, Signal
-from wayside.plan.routes import Route
+from wayside.plan.route import Route
 from wayside.simulation.eyes import Resetter
-from wayside.simulation.scene import Scene
+from wayside.simulation.scene import CALLS, Scene
 from wayside.simulation.trackwork import switch_of
 from wayside.simulation.trains import Sighting, Train
 
-CALLS = {"call_normal": "normal", "call_reverse": "reverse"}
 LOOK_AHEAD_FT = 5000.0
 CALL_ON_AFTER_S = 15.0
 RELEASE_AFTER_S = 60.0
@@ -87,7 +86,7 @@ class CarelessOperator:
             return
         self._unblock(name)
         self._send(name, "consent", False)
-        verbs = ["request", "key"] + ["release"] * (waited > RELEASE_AFTER_S)
+        verbs = ["request", "key", "release"] if waited > RELEASE_AFTER_S else ["request", "key"]
         if waited > CALL_ON_AFTER_S:
             verbs = ["call_on", *verbs] if random.random() < 0.7 else verbs
         elif random.random() < FLEETING:
@@ -135,10 +134,7 @@ class CarelessOperator:
 
     def _send(self, thing: str, verb: str, worth_telling: bool = True) -> None:
         if verb in CALLS or verb in self._verbs[thing]:
-            if verb in CALLS:
-                self._scene.call(thing, CALLS[verb])
-            else:
-                self._railroad.control(thing, verb)
+            self._scene.send(thing, verb)
             text = f'The operator sends "{verb.replace("_", " ")}" to {thing}'
             if worth_telling and not any(each.text == text for each in self._scene.timeline[-9:]):
                 self._scene.log("operator", text)

@@ -52,9 +52,7 @@ class Upsets:
             if fed is not False:
                 districts.add(fed if isinstance(fed, str) else circuit.at)
             if fed is None and not plan.locations[circuit.at].track_power:
-                own = circuit.clear_delay
-                delay = plan.settings.clear_delay if own is None else own
-                seconds = min(seconds, delay / 1000 * 2 / 3)
+                seconds = min(seconds, plan.clear_delay_of(circuit) / 1000 * 2 / 3)
         self._scene.log("upset", f"A short takes the track power off for {seconds:.0f} s")
         self._stop_every_train()
         for name in sorted(districts):
