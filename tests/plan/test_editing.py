@@ -63,6 +63,24 @@ def test_a_new_track_follows_the_others_and_can_be_removed():
 
 
 @pytest.mark.parametrize(
+    ("gap", "table", "key", "old", "new"),
+    [
+        ("", ("tracks", "a"), "traffic", '"east"', '"both"'),
+        ("\n", ("locations", "main"), "board", '"pico"', '"esp32"'),
+    ],
+    ids=["above", "below"],
+)
+@pytest.mark.parametrize("as_a_key", [False, True])
+def test_a_change_beside_a_removed_track_moves_no_comment(gap, table, key, old, new, as_a_key):
+    above = f'[tracks.a]\ntraffic = "east"\n{gap}'
+    below = '# The boards.\n[locations.main]\nboard = "pico"\n'
+    editor = PlanEditor(f"{above}[tracks.b]\nloop = true\n{gap}{below}")
+    editor.change(("tracks",), {"b": None}) if as_a_key else editor.remove_track("b")
+    editor.change(table, {key: new.strip('"')})
+    assert editor.result() == (above + below).replace(old, new)
+
+
+@pytest.mark.parametrize(
     "text",
     [
         '[tracks.main]\nlayout = [{ circuit = "A" }, { circuit = "B" }]',

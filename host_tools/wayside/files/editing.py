@@ -1,8 +1,8 @@
 """Changing a TOML text with tomlkit. Every line that is not changed stays as it was saved.
 
 tomlkit makes each edit. The rest is what it cannot do: it ends new lines with LF in a CRLF file,
-refuses CR and curly quotes, and takes the comment above a table for part of the table before. So
-it edits a tidied copy, and only the lines that differ are taken from that.
+refuses CR, no-break spaces and TRUE, and takes the comment above a table for part of the table
+before. So it edits a tidied copy, and only the lines that differ are taken from that.
 """
 
 import re
@@ -12,8 +12,9 @@ from difflib import SequenceMatcher
 from typing import Any
 
 import tomlkit
+from tomlkit.container import OutOfOrderTableProxy
 from tomlkit.exceptions import TOMLKitError
-from tomlkit.items import AoT, Array, InlineTable
+from tomlkit.items import AoT, Array, InlineTable, Table
 
 from wayside.errors import WaysideError
 from wayside.files.outline import STRING, KeyPath
@@ -39,10 +40,13 @@ class Editor:
     """Edits a valid text, however it lays out its tables. Each edit sees those before it."""
 
     def __init__(self, text: str, line_end: str = "\n") -> None:
+        self._line_end = line_end
+        self._start_from(text)
+
+    def _start_from(self, text: str) -> None:
         self._saved = LINE.findall(text)
         if len(self._saved) > 1 and not self._saved[-2][1]:
             self._saved.pop()
-        self._line_end = line_end
         self._before = with_plain_booleans(tidied("\n".join(line for line, _ in self._saved)))
         self._document = tomlkit.parse(self._before + "\n")
 
@@ -63,12 +67,12 @@ class Editor:
         """Set keys of a table. None removes one."""
         if not values:
             return
-        found = self._find(table)
         for key, value in values.items():
-            if value is None:
-                found.pop(_as_typed(found, key), None)
-            else:
+            found = self._find(table)
+            if value is not None:
                 found[_as_typed(found, key)] = tomlkit.value(written(value))
+            elif _as_typed(found, key) in found:
+                self.remove((*table, key))
         if isinstance(found, InlineTable):
             # tomlkit leaves the spaces inside braces uneven.
             parent = self._find(table[:-1])
@@ -90,7 +94,15 @@ class Editor:
     def remove(self, path: KeyPath) -> None:
         """Take out a key, a table or an item of a list, with the comment on its own line."""
         parent = self._find(path[:-1])
-        del parent[_as_typed(parent, path[-1])]
+        key = _as_typed(parent, path[-1])
+        is_table = isinstance(parent[key], Table | AoT | OutOfOrderTableProxy)
+        if not is_table or isinstance(parent, InlineTable):
+            del parent[key]
+            return
+        # The comments that go with it can be put back only if no other edit is merged at once.
+        self._start_from(self.result())
+        del self._find(path[:-1])[key]
+        self._start_from(self.result())
 
     def result(self) -> str:
         after = self._document.as_string().removesuffix("\n")
@@ -126,7 +138,7 @@ class Editor:
     def _merged(self, after: list[str]) -> Iterator[tuple[str, str]]:
         """Lines and their ends. To tomlkit, a comment on one table is part of the one before."""
         matcher = SequenceMatcher(None, self._before.split("\n"), after, autojunk=False)
-        comments: list[tuple[str, str]] = []
+        held: list[tuple[str, str]] = []  # Comments and blank lines, which an insertion goes above.
         for change, start, stop, new_start, new_stop in matcher.get_opcodes():
             new = [(line, "") for line in after[new_start:new_stop]]
             if change == "insert":
@@ -140,11 +152,11 @@ class Editor:
             if change == "delete":
                 new = [line for line in old if _is_comment(line[0])]
             for line in old if change == "equal" else new:
-                comments.append(line)
+                held.append(line)
                 if line[0].strip() and not _is_comment(line[0]):
-                    yield from comments
-                    comments.clear()
-        yield from comments
+                    yield from held
+                    held.clear()
+        yield from held
 
 
 def _is_comment(line: str) -> bool:
