@@ -34,8 +34,13 @@ def test_a_topic_reaches_the_board_as_it_was_typed(tmp_path):
     assert "\U0001f682".encode() in compile_plan(line_plan(tmp_path, 2, heading)).image("b1")
 
 
-def test_a_default_takes_no_pin_that_the_plan_uses(tmp_path):
-    assert pins(tmp_path, on_a_pico(2).replace("GP10", "GP0"))["b1"] == (0, "GP12", "GP13")
+@pytest.mark.parametrize(
+    "location",
+    [on_a_pico(2).replace("GP10", "GP0"), on_a_pico(2, 'fault_led = "GP0"')],
+    ids=["detector", "fault LED"],
+)
+def test_a_default_takes_no_pin_that_the_plan_uses(tmp_path, location):
+    assert pins(tmp_path, location)["b1"] == (0, "GP12", "GP13")
 
 
 @pytest.mark.parametrize(

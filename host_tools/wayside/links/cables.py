@@ -145,7 +145,7 @@ class _FreePins:
     def __init__(self, plan: Plan, location: str, board: BoardKind) -> None:
         self._plan, self._location, self._board = plan, location, board
         table = plan.locations[location]
-        named: list[str | None] = [*table.pins.values(), *table.bus_pins]
+        named: list[str | None] = [*table.pins.values(), *table.bus_pins, table.fault_led]
         for pins in table.links.values():
             named += pins.tx, pins.rx, pins.enable
         for chip in table.devices.values():
