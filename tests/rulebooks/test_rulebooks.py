@@ -79,6 +79,12 @@ kinds = ["home"]
 STOP = 'shows.Stop = ["red"]\n'
 
 
+def test_a_mast_may_spell_an_aspect_in_any_letter_case(tmp_path):
+    text = SOUND + 'shows.stop = ["red"]\nindications.stop = "Stay."'
+    book = read_rulebook(tmp_path / "book.toml", text)
+    assert book.read("high", "home", ("red",)).indication == "Stay."
+
+
 @pytest.mark.parametrize(
     "text",
     [

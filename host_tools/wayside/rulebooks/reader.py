@@ -32,13 +32,17 @@ def read_rulebook(path: Path, text: str | None = None) -> Rulebook:
     if not mast_tables:
         document.complain(("masts",), "the rulebook has no masts. Add a [masts.NAME] table.")
     spellings = {name.casefold(): name for name in aspect_tables}
+
+    def spelt(typed: str) -> str | None:
+        return typed if typed in aspect_tables else spellings.get(typed.casefold())
+
     masts = {}
     for name, keys in mast_tables.items():
         if not (mast := document.validate(Mast, keys, ("masts", name))):
             continue
         shows = {}
         for typed, heads in mast.shows.items():
-            aspect_name = typed if typed in aspect_tables else spellings.get(typed.casefold())
+            aspect_name = spelt(typed)
             key = ("masts", name, "shows", typed)
             if aspect_name is None:
                 advice = did_you_mean(typed, aspect_tables) or " Add it under [aspects]."
@@ -47,7 +51,8 @@ def read_rulebook(path: Path, text: str | None = None) -> Rulebook:
                 document.complain(key, f'mast "{name}" shows "{aspect_name}" twice. Remove one.')
             else:
                 shows[aspect_name] = tuple(" ".join(head.lower().split()) for head in heads)
-        masts[name] = mast.model_copy(update={"shows": shows})
+        indications = {spelt(typed) or typed: words for typed, words in mast.indications.items()}
+        masts[name] = mast.model_copy(update={"shows": shows, "indications": indications})
         if len(shows) == len(mast.shows) and shows.keys() <= aspects.keys():
             for fault in mast_faults(masts[name], aspects):
                 key = ("masts", name, "shows", fault.aspect)
