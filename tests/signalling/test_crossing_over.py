@@ -2,8 +2,7 @@
 
 import pytest
 
-from support.layouts import NICKEL_PLATE, compiled, obeys, plan, railroad, restart, track
-from wayside import PlanError
+from support.layouts import NICKEL_PLATE, obeys, plan, railroad, refusal, restart, track
 
 EYES = 'detector="eyes"'
 SOUTH = f"eye c; circuit S {EYES}; crossover x; eye d"
@@ -109,8 +108,5 @@ def test_a_power_crossover_is_locked_until_its_train_has_left_the_other_track():
     ],
 )
 def test_the_other_circuit_must_be_one_that_the_same_board_can_watch(options, words):
-    text = two_tracks(south=f"circuit S {options}")
-    with pytest.raises(PlanError) as refusal:
-        compiled(text)
-    (problem,) = refusal.value.problems
-    assert words in problem.message and "crossover" in text.splitlines()[problem.line - 1]
+    message, line = refusal(two_tracks(south=f"circuit S {options}"))
+    assert words in message and "crossover" in line

@@ -6,15 +6,14 @@ from support.layouts import (
     ANN_ARBOR,
     NICKEL_PLATE,
     aspects,
-    compiled,
     obeys,
     plan,
     railroad,
+    refusal,
     restart,
     seen,
     track,
 )
-from wayside import PlanError
 
 RED, YELLOW, GREEN = "Stop and Proceed", "Approach", "Clear"
 EYES = 'detector="eyes"'
@@ -222,8 +221,5 @@ def test_eyes_lock_a_power_switch_and_free_its_route_behind_the_train():
     ],
 )
 def test_eyes_that_cannot_do_their_job_are_refused_at_their_line(layout, words, on_the_line):
-    text = plan(ANN_ARBOR, track("main", "east", layout))
-    with pytest.raises(PlanError) as refusal:
-        compiled(text)
-    (problem,) = refusal.value.problems
-    assert words in problem.message and on_the_line in text.splitlines()[problem.line - 1]
+    message, line = refusal(plan(ANN_ARBOR, track("main", "east", layout)))
+    assert words in message and on_the_line in line

@@ -11,11 +11,12 @@ from support.layouts import (
     compiled,
     plan,
     railroad,
+    refusal,
     restart,
     seen,
     track,
 )
-from wayside import PlanError, Railroad
+from wayside import Railroad
 
 RED, YELLOW = "Stop and Proceed", "Approach"
 MOTORS = ("stall", "servo", "twin-coil")
@@ -255,8 +256,5 @@ def test_a_power_switch_with_no_contacts_is_unknown_after_a_restart_or_hand_oper
     ],
 )
 def test_a_combination_that_makes_no_sense_is_refused_at_its_line(options, words):
-    text = spur(options)
-    with pytest.raises(PlanError) as refusal:
-        compiled(text)
-    (problem,) = refusal.value.problems
-    assert words in problem.message and "switch" in text.splitlines()[problem.line - 1]
+    message, line = refusal(spur(options))
+    assert words in message and "switch" in line

@@ -7,6 +7,7 @@ from support.layouts import (
     OHIO,
     advance,
     aspects,
+    clears,
     obeys,
     plan,
     railroad,
@@ -14,12 +15,6 @@ from support.layouts import (
     spike,
     track,
 )
-
-
-def granted(road, name):
-    road.signal(name).request()
-    road.wait(1)
-    return road.signal(name).aspect != "Stop"
 
 
 def occupy(road, circuits):
@@ -49,7 +44,7 @@ def test_a_tail_short_of_the_leaving_signal_fouls_the_other_route(fouling, posit
     road = railroad(THROAT)
     occupy(road, fouling)
     assert obeys(road, "p", position)
-    assert not granted(road, "in")
+    assert not clears(road, "in")
     assert f"circuit {fouling} is occupied" in road.signal("in").why
     road.circuit(fouling).vacate()
     road.wait(4)
@@ -59,7 +54,7 @@ def test_a_tail_short_of_the_leaving_signal_fouls_the_other_route(fouling, posit
 def test_a_train_clear_of_the_leaving_signal_fouls_nothing():
     road = railroad(THROAT)
     occupy(road, "two")
-    assert granted(road, "in")
+    assert clears(road, "in")
 
 
 CROSSING = plan(
@@ -98,11 +93,11 @@ def test_two_homes_that_meet_at_a_hand_switch_wait_for_each_other():
     road = railroad(
         plan(NICKEL_PLATE, track("main", "east", main), track("branch", "east", branch))
     )
-    assert granted(road, "m")
+    assert clears(road, "m")
     advance(road, "a b")
     road.switch("j").throw()
     road.wait(2)
-    assert not granted(road, "n")
+    assert not clears(road, "n")
 
 
 def junction(home=""):
@@ -120,7 +115,7 @@ def junction(home=""):
 @pytest.mark.parametrize("seconds", [0.1, 0.45, 2])
 def test_a_blip_on_the_plant_and_beyond_it_is_no_train(seconds):
     road = junction()
-    assert granted(road, "h")
+    assert clears(road, "h")
     occupy(road, "in")
     road.circuit("out").occupy()
     spike(road, "os", seconds)
@@ -133,7 +128,7 @@ def test_a_blip_on_the_plant_and_beyond_it_is_no_train(seconds):
 
 def test_the_time_lock_runs_by_itself_behind_a_train_that_backs_out():
     road = junction()
-    assert granted(road, "h")
+    assert clears(road, "h")
     advance(road, "in os in")
     road.wait(110)
     assert not obeys(road, "p", "reverse")
@@ -144,7 +139,7 @@ def test_the_time_lock_runs_by_itself_behind_a_train_that_backs_out():
 def test_a_route_is_freed_behind_a_train_in_close_traffic():
     road = junction()
     occupy(road, "out in")
-    assert granted(road, "h")
+    assert clears(road, "h")
     occupy(road, "os")
     road.circuit("in").vacate()
     road.wait(2)
@@ -156,7 +151,7 @@ def test_a_route_is_freed_behind_a_train_in_close_traffic():
 
 def test_approach_locking_reaches_back_to_advance_approach():
     road = junction(", approach_locking=true")
-    assert granted(road, "h")
+    assert clears(road, "h")
     occupy(road, "z")
     road.signal("h").cancel()
     road.wait(1)
@@ -171,8 +166,8 @@ def test_an_absolute_signal_is_no_control_point():
         signal W facing="west", kind="home"; circuit e
     """
     road = railroad(plan(NICKEL_PLATE, track("main", "both", main)))
-    assert granted(road, "E")
-    assert not granted(road, "W")
+    assert clears(road, "E")
+    assert not clears(road, "W")
     assert aspects(road, "y v") == ["Stop", "Stop"]
 
 

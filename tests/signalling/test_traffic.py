@@ -9,6 +9,7 @@ from support.layouts import (
     OHIO,
     advance,
     aspects,
+    clears,
     obeys,
     plan,
     railroad,
@@ -30,15 +31,9 @@ def stretch(rulebook=NICKEL_PLATE, home="", tables=""):
     return plan(rulebook, track("main", "both", layout), tables)
 
 
-def granted(road, name, **request):
-    road.signal(name).request(**request)
-    road.wait(1)
-    return road.signal(name).aspect != "Stop"
-
-
 def test_nickel_plate_ctc_lies_over_automatic_block():
     road = railroad(stretch())
-    assert granted(road, "1E")
+    assert clears(road, "1E")
     assert aspects(road, "1E 2E 3E 2W 3W") == ["Clear", "Clear", "Approach", RED, RED]
     road.location("west").pin("A.clear").cut()
     road.wait(0.05)
@@ -47,34 +42,34 @@ def test_nickel_plate_ctc_lies_over_automatic_block():
 
 def test_an_opposing_request_is_dropped_and_never_stored():
     road = railroad(stretch())
-    assert granted(road, "1E")
-    assert not granted(road, "4W")
+    assert clears(road, "1E")
+    assert not clears(road, "4W")
     assert "eastward traffic" in road.why_refused("4W", "request").sentence
     road.signal("1E").cancel()
     road.wait(118)
-    assert not granted(road, "4W")
+    assert not clears(road, "4W")
     road.wait(60)
     assert road.signal("4W").aspect == "Stop"
-    assert granted(road, "4W")
+    assert clears(road, "4W")
 
 
 def test_traffic_holds_while_the_train_is_in_the_stretch_and_a_follower_may_enter():
     road = railroad(stretch())
-    assert granted(road, "1E")
+    assert clears(road, "1E")
     advance(road, "W A B")
     road.wait(600)
-    assert not granted(road, "4W", call_on=True)
-    assert granted(road, "1E")
+    assert not clears(road, "4W", call_on=True)
+    assert clears(road, "1E")
     assert road.signal("1E").aspect == "Approach"
 
 
 def test_traffic_turns_once_the_train_has_left():
     road = railroad(stretch())
-    assert granted(road, "1E")
-    assert granted(road, "4E")
+    assert clears(road, "1E")
+    assert clears(road, "4E")
     advance(road, "W A B C E")
     road.circuit("E").vacate()
-    assert granted(road, "4W")
+    assert clears(road, "4W")
 
 
 @pytest.mark.parametrize("apart", [0, 0.005, 0.01, 0.02, 0.05])
@@ -99,28 +94,28 @@ def test_neither_end_clears_over_a_link_that_has_just_failed():
 
 def test_a_restarted_end_keeps_its_traffic_for_the_time_lock():
     road = railroad(stretch())
-    assert granted(road, "1E")
+    assert clears(road, "1E")
     restart(road, "west")
     road.wait(118)
-    assert not granted(road, "4W")
+    assert not clears(road, "4W")
     road.wait(2)
-    assert granted(road, "4W")
+    assert clears(road, "4W")
 
 
 def test_1927_entrance_signal_reads_like_a_home_and_needs_consent_for_each_train():
     road = railroad(stretch(JOINT_1927, ", consent=true"))
     assert road.signal("1E").heads == ("red", "red", "red")
-    assert not granted(road, "1E")
+    assert not clears(road, "1E")
     road.signal("1E").consent()
-    assert granted(road, "1E")
+    assert clears(road, "1E")
     advance(road, "W A B C")
-    assert not granted(road, "1E")
+    assert not clears(road, "1E")
 
 
 def test_withdrawing_consent_takes_the_signal_away():
     road = railroad(stretch(JOINT_1927, ", consent=true"))
     road.signal("1E").consent()
-    assert granted(road, "1E")
+    assert clears(road, "1E")
     road.signal("1E").withdraw()
     road.wait(0.05)
     assert road.signal("1E").aspect == "Stop"
@@ -145,12 +140,12 @@ def test_ohio_305_a_manual_block_signal_is_worked_remotely():
 def test_ohio_305_manual_block_is_permissive_only_for_a_following_train():
     road = railroad(manual_block("permissive"))
     road.signal("E").consent()
-    assert granted(road, "E")
+    assert clears(road, "E")
     advance(road, "W A")
     road.signal("V").consent()
-    assert not granted(road, "V", call_on=True)
+    assert not clears(road, "V", call_on=True)
     road.signal("E").consent()
-    assert granted(road, "E", call_on=True)
+    assert clears(road, "E", call_on=True)
     assert road.signal("E").aspect == "Permissive Block"
 
 
@@ -159,7 +154,7 @@ def test_an_absolute_manual_block_admits_no_second_train():
     road.circuit("A").occupy()
     road.signal("E").consent()
     road.wait(1)
-    assert not granted(road, "E")
+    assert not clears(road, "E")
     assert road.why_refused("E", "call_on")
 
 
@@ -185,18 +180,16 @@ def test_ann_arbor_galena_street_crossover_is_worked_from_manhattan_junction():
     road = railroad(GALENA)
     road.location("main").press("x.call_reverse")
     road.wait(5)
-    assert [road.switch("x", track=end).position for end in ("eastward", "westward")] == [
-        "reverse"
-    ] * 2
+    assert {road.switch("x", track=end).position for end in ("eastward", "westward")} == {"reverse"}
 
 
 def test_ann_arbor_manhattan_to_galena_against_the_current_by_signal_indication():
     road = railroad(GALENA)
     assert obeys(road, "x", "reverse")
-    assert granted(road, "11")
-    assert granted(road, "15")
+    assert clears(road, "11")
+    assert clears(road, "15")
     assert road.signal("12").aspect == RED
-    assert not granted(road, "10")
+    assert not clears(road, "10")
 
 
 def test_nickel_plate_controlled_siding_holds_a_meet():
@@ -214,15 +207,15 @@ def test_nickel_plate_controlled_siding_holds_a_meet():
         plan(NICKEL_PLATE, track("main", "both", main), track("siding", "both", siding))
     )
     assert obeys(road, "1", "reverse")
-    assert granted(road, "2E")
-    assert granted(road, "4W")
+    assert clears(road, "2E")
+    assert clears(road, "4W")
     assert aspects(road, "2E 4W") == ["Medium Approach", "Approach"]
     advance(road, "W 1T S")
     advance(road, "E 3T M")
     assert obeys(road, "1", "normal")
     assert obeys(road, "3", "reverse")
-    assert granted(road, "2WA")
-    assert granted(road, "4EB")
+    assert clears(road, "2WA")
+    assert clears(road, "4EB")
     assert aspects(road, "2WA 4EB") == ["Approach", "Medium Approach"]
 
 
@@ -232,8 +225,8 @@ def test_why_blames_no_healthy_board_for_a_signal_that_nobody_requested():
 
 def test_why_names_the_opposing_signal_and_the_time_lock():
     road = railroad(stretch())
-    assert granted(road, "1E")
+    assert clears(road, "1E")
     road.signal("1E").cancel()
-    assert not granted(road, "4W")
+    assert not clears(road, "4W")
     assert "signal 1E holds the track" in road.signal("4W").why
     assert "time lock" in road.signal("1E").why

@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.layouts import NICKEL_PLATE, advance, aspects, obeys, plan, railroad, track
+from support.layouts import NICKEL_PLATE, advance, aspects, clears, obeys, plan, railroad, track
 
 BLIND = 'detector="none"'
 
@@ -13,8 +13,7 @@ def junction(home="", approach=""):
         switch p kind="power"; circuit out; signal next; circuit far
     """
     spur = f"switch p; circuit yard {BLIND}"
-    road = railroad(plan(NICKEL_PLATE, track("main", "east", main), track("spur", "east", spur)))
-    return road
+    return railroad(plan(NICKEL_PLATE, track("main", "east", main), track("spur", "east", spur)))
 
 
 def requested(road):
@@ -97,19 +96,13 @@ def test_a_train_that_vanishes_between_control_points_keeps_its_traffic(comes_ou
         circuit D; circuit E; signal 3 kind="home", facing="west"; circuit F
     """
     road = railroad(plan(NICKEL_PLATE, track("main", "both", main)))
-
-    def is_given_westward():
-        road.signal("3").request()
-        road.wait(1)
-        return road.signal("3").reading != "Stop"
-
     road.signal("2").request()
     advance(road, "W A B")
     road.circuit("B").vacate()
     road.wait(100)
-    assert not is_given_westward()
+    assert not clears(road, "3")
     if comes_out:
         advance(road, "D E F")
         road.circuit("F").vacate()
     road.wait(6 if comes_out else 30)
-    assert is_given_westward()
+    assert clears(road, "3")

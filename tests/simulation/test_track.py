@@ -81,10 +81,9 @@ def run(session, train, seconds=900):
         session.step(1)
         if train not in session.trains:
             break
-        if (circuit := train.rails[-1].piece.circuit) and [circuit, train.direction] not in seen[
-            -1:
-        ]:
-            seen.append([circuit, train.direction])
+        place = train.rails[-1].piece.circuit, train.direction
+        if place[0] and place not in seen[-1:]:
+            seen.append(place)
     assert not session.accidents
     return ", ".join(map(" ".join, seen))
 

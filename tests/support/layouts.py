@@ -5,7 +5,9 @@ from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
-from wayside import Railroad
+import pytest
+
+from wayside import PlanError, Railroad
 from wayside.compiler import compile_plan
 from wayside.plan.reader import read_plan
 
@@ -34,6 +36,14 @@ def plan_of(*tracks):
 @cache
 def compiled(text):
     return compile_plan(read_plan(Path("test.toml"), text=text))
+
+
+def refusal(text):
+    """The message of a plan's one error, and the line that it points at."""
+    with pytest.raises(PlanError) as caught:
+        compiled(text)
+    (problem,) = caught.value.problems
+    return problem.message, text.splitlines()[problem.line - 1]
 
 
 def railroad(text, **options):
@@ -92,10 +102,10 @@ def obeys(railroad, switch, position):
     return railroad.switch(switch).position == position
 
 
-def clears(railroad, signal):
+def clears(railroad, signal, **request):
     """Whether a home signal answers a request."""
-    railroad.signal(signal).request()
-    railroad.wait(2)
+    railroad.signal(signal).request(**request)
+    railroad.wait(1)
     return railroad.signal(signal).aspect != "Stop"
 
 
