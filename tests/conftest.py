@@ -1,6 +1,8 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from support import tools
+
 # The same examples on every run, however busy the machine is.
 settings.register_profile(
     "repeatable",
@@ -10,6 +12,13 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("repeatable")
+
+
+@pytest.fixture(params=["cpython", "micropython"])
+def runtime(request):
+    if request.param == "micropython":
+        tools.micropython()
+    return request.param
 
 
 @pytest.fixture(autouse=True)

@@ -35,6 +35,7 @@ _GONE_MS = const(2000)
 _LISTEN_EVERY_MS = const(100)
 _PROGRAM_PIECE = const(192)
 _PROGRAM_PIECES = const(16)
+_LONGEST_PROGRAM = const(1 << 24)  # A seek to a number that does not fit a word would raise.
 
 
 def _text(data: "bytes | bytearray | array[int]") -> str:
@@ -146,7 +147,7 @@ class Console:
         if verb == "buses":
             return [health() for health in controller.steps("bus_health")]
         if verb == "program":
-            return self._program(max(numbers[0], 0))
+            return self._program(min(max(numbers[0], 0), _LONGEST_PROGRAM))
         if verb == "events":
             ring, first = numbers
             first, entries = services["recorder"].entries(ring & 1, max(first, 0), 32)

@@ -8,7 +8,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support.console import SteppedPort, console_of, take_written
-from support.tools import micropython
 from wayside import Railroad
 from wayside.console.port import NoAnswer
 from wayside.console.protocol import AtPrompt, Console, parse_reply, request_line
@@ -40,10 +39,7 @@ def damaged(chance, line):
     return bytes(line)
 
 
-@pytest.mark.parametrize("runtime", ["cpython", "micropython"])
 def test_an_operator_can_ask_for_a_signal_through_the_console(pair, runtime):
-    if runtime == "micropython":
-        micropython()
     with Railroad(pair, runtime=runtime) as railroad:
         board = LiveBoard(railroad.compiled, console_of(railroad, "east town"))
         assert board.poll().aspects == {"3": "Stop", "5": "Approach"}
@@ -79,9 +75,15 @@ def test_sound_requests_with_any_numbers_never_crash_it_or_free_a_lock(pair):
         for _ in range(500):
             odd = [-1, 2**31, 10**18, *chance.choices(range(len(board.wiring.bits) + 5), k=9)]
             numbers = [program] * chance.randrange(2) + chance.choices(odd, k=chance.randrange(3))
-            console.ask(chance.choice([*VERBS, "rest", "__class__"]), *numbers)
+            console.ask(chance.choice([*VERBS, "rest", "program", "buses", "__class__"]), *numbers)
         assert (board.running, board.restarts) == (True, 0)
         assert {level for _, level in board.pin("mine.unlock").history} <= {None, 0}
+
+
+def test_nothing_is_read_from_beyond_the_end_of_the_program(pair, runtime):
+    with Railroad(pair, runtime=runtime) as railroad:
+        reply = console_of(railroad, "east town").ask("program", 10**30)
+        assert {text for [text] in reply["program"]} == {""}
 
 
 def test_a_control_meant_for_another_program_is_refused(pair):
