@@ -56,7 +56,7 @@ class Receiver:
         self._machine = rp2.StateMachine(_MACHINE, _program, hertz, in_base=pin, jmp_pin=pin)
         self._carrier, self._restarter = carrier, restarter = rp2.DMA(), rp2.DMA()
         # A channel stops when its count runs out, so a second one does nothing but start it again.
-        self._spare = spare = bytearray(4)
+        self._spare = spare = bytearray(4)  # Kept, or DMA would write to memory that was freed.
         control = restarter.pack_ctrl(inc_read=False, inc_write=False, chain_to=carrier.channel)
         restarter.config(read=spare, write=spare, count=1, ctrl=control)
         control = carrier.pack_ctrl(
