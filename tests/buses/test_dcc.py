@@ -4,7 +4,6 @@ from random import Random
 
 import pytest
 
-from support import tools
 from support.buses import accessory, checked, locomotive
 from support.command import wayside
 from support.console import console_of
@@ -136,10 +135,7 @@ def test_other_packets_do_nothing(tmp_path, packet):
     assert railroad.switch("1").position == "normal"
 
 
-@pytest.mark.parametrize("runtime", ["cpython", "micropython"])
 def test_one_packet_is_found_among_the_locomotives(tmp_path, runtime):
-    if runtime == "micropython":
-        tools.micropython()
     random = Random(1)
     with Railroad(plan(tmp_path), runtime) as railroad:
         for number in range(100):

@@ -15,7 +15,6 @@ from support.buses import accessory, at_the_pin, checked, edges, locomotive
 from wayside.emulation.twins.rails import timed
 from wayside.resources import FIRMWARE
 
-each_runtime = pytest.mark.parametrize("runtime", ["cpython", "micropython"])
 each_length = pytest.mark.parametrize("count", [600, pytest.param(15_000, marks=pytest.mark.soak)])
 
 
@@ -54,7 +53,6 @@ def commands_in(times):
                     yield command
 
 
-@each_runtime
 @each_length
 def test_only_whole_dcc_commands_are_taken(runtime, count, tmp_path):
     random, times = Random(count), []
@@ -86,7 +84,6 @@ def test_every_lawful_timing_is_taken_across_cut_outs(polarity, tmp_path):
     assert play("dcc", cut_up(halves, Random(1), 70), "cpython", tmp_path) == [8] * len(shapes)
 
 
-@each_runtime
 @each_length
 def test_only_whole_lcc_frames_are_taken(runtime, count, tmp_path):
     random, text = Random(count), bytearray()

@@ -57,11 +57,9 @@ def test_an_inverted_input_means_its_name_when_high(pin, name, with_a_train):
     road.wait(0.05)
     assert road.signal("2").aspect == "Stop and Proceed"
     assert decode(compiled(text).image("main")).inputs == compiled(text).programs["main"].inputs
-    words = "grounded" if name == "A.clear" else "high or open"
-    opposite = "high or open" if name == "A.clear" else "grounded"
     sheet = as_text(wiring_sheet(compiled(text).wirings["main"]))
-    assert f"{opposite} while the circuit is clear" in sheet
-    assert f"{words} while the circuit is clear" not in sheet
+    assert ("grounded while the circuit is clear" in sheet) == (name == "A.occupied")
+    assert ("high or open while the circuit is clear" in sheet) == (name == "A.clear")
 
 
 @pytest.mark.parametrize(

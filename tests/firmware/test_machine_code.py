@@ -8,6 +8,7 @@ from unittest.mock import MagicMock
 import pytest
 
 from support.bench import EVERYTHING, settled
+from support.buses import B_FROM_LCC, LINES, with_node
 from support.console import console_of
 from support.lines import line_plan
 from support.machine_code.mpy import Module
@@ -40,9 +41,6 @@ cmri.tx = "GP4"
 cmri.rx = "GP5"
 cmri.indications = ["A.occupied", "1.normal", "1.reverse", "2.proceed"]
 cmri.controls = ["2.request", "2.cancel", "1.call"]
-"""
-LCC = """pins.B.occupied = "lcc.02.01.57.00.00.09.00.06;02.01.57.00.00.09.00.07"
-lcc.node = "05.01.01.01.03.01"
 """
 
 
@@ -91,8 +89,8 @@ def work_the_code_line(folder):
 
 
 def work_the_buses(folder):
-    for line in "", 'lcc.hub = "127.0.0.1"':
-        with Railroad(control_point(folder, LCC + line)) as railroad:
+    for line in LINES:
+        with Railroad(with_node(folder, line, B_FROM_LCC)) as railroad:
             railroad.lcc.produce("2.request")
             railroad.lcc.send(frame_of(0x9490, 0xAAA, bytes(6)), frame_of(0x9970, 0xAAA))
             railroad.circuit("B").occupy()

@@ -102,8 +102,7 @@ def test_a_second_ctrl_c_does_not_cut_the_first_short():
     assert board.heads("2") == ("red",)
 
 
-@pytest.mark.parametrize("runtime", ["cpython", "micropython"])
-def test_ctrl_c_makes_every_kind_of_device_safe(runtime, runtime_ready):
+def test_ctrl_c_makes_every_kind_of_device_safe(runtime):
     with settled(EVERYTHING, runtime=runtime) as board:
         board.ground("spur.padlock", False)
         board.advance(10_000)

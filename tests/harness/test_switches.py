@@ -77,14 +77,14 @@ def test_wheels_push_a_spring_switch_open():
 
 @pytest.mark.parametrize(
     ("motor", "after_a_second"),
-    [("stall", "moving"), ("servo", None), ("twin-coil", "reverse")],
+    [("stall", "moving"), ("servo", "moving"), ("twin-coil", "reverse")],
 )
 def test_every_kind_of_motor_arrives_within_five_seconds(motor, after_a_second):
     railroad = railroad_of(JUNCTION.replace('"dual-control"', f'"power", motor = "{motor}"'))
     switch = railroad.switch("J")
     switch.call("reverse")
     railroad.wait(1)
-    assert switch.position == (after_a_second or "moving")
+    assert switch.position == after_a_second
     railroad.wait(3.9)
     assert railroad.indication("J", "reverse")
     switch.call("normal")

@@ -38,7 +38,5 @@ def test_a_restriction_crosses_a_cable_between_two_picos_in_30_ms(tmp_path):
         far.cut(DETECTOR)
         run(picos, 15, until=lambda: far.level(RED))
         assert far.level(RED)
-        start = near.now_ms
         run(picos, 30, until=lambda: not near.level(GREEN))
-        print(f"crossed in {near.now_ms - start:.1f} ms")
         assert not near.level(GREEN)
