@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 from wayside.emulation.board import Board
 from wayside.emulation.pins import Pin
 from wayside.harness.railroad import Railroad
-from wayside.names import Wire, word_in
+from wayside.names import Wire, owner_in, word_in
 from wayside.plan.buses import LCC_PIN
 from wayside.rulebooks.model import DARK, Aspect
 from wayside.wiring.model import Lead
@@ -60,8 +60,8 @@ class Meters:
         self._railroad, self._network, self._moving = railroad, railroad.network, moving
         self.levels: dict[str, Meter[bool]] = {}
         """Each input under both its names, and each coil."""
-        self.inputs: dict[tuple[str, str], Meter[bool]] = {}
-        """By location too, since each board of a power district has a wire of its own."""
+        self.track_power: dict[tuple[str, str], Meter[bool]] = {}
+        """By location and district, since each board of a district has a wire of its own."""
         self.aspects: dict[str, Meter[Aspect | None]] = {}
         """What a crew would obey, or None for a signal that is dark."""
         self.beyond_reach: dict[str, Meter[bool]] = {}
@@ -124,20 +124,21 @@ class Meters:
     def _attach_input(self, lead: Lead, pin: Pin, like: Meter[bool]) -> None:
         for name in filter(None, (lead.name, lead.alternative)):
             meter = replace(like, value=_says(name, lead, pin), readers=set())
-            self.levels[name] = self.inputs[like.location, name] = meter
-        pin.listeners.append(partial(self._read_input, like.location, lead, pin))
+            if word_in(name) == Wire.TRACK_POWER:
+                self.track_power[like.location, owner_in(name)] = meter
+            else:
+                self.levels[name] = meter
+            pin.listeners.append(partial(self._read_input, meter, name, lead, pin))
 
     def record(self, meter: Meter[Value], value: Value) -> None:
         if meter.value is not value:
             self._moving(meter.readers)
             meter.move(value, self._network.now)
 
-    def _read_input(self, location: str, lead: Lead, pin: Pin) -> None:
-        for name in filter(None, (lead.name, lead.alternative)):
-            value = _says(name, lead, pin)
-            self.record(self.inputs[location, name], value)
-            if value and _grounded(pin) != (pin.field == 0) and word_in(name) in PERMISSIVE:
-                self.deceived.add(pin)
+    def _read_input(self, meter: Meter[bool], name: str, lead: Lead, pin: Pin) -> None:
+        self.record(meter, _says(name, lead, pin))
+        if meter.value and _grounded(pin) != (pin.field == 0) and word_in(name) in PERMISSIVE:
+            self.deceived.add(pin)
 
     def read_outputs(self) -> None:
         for location, board in self._network.boards.items():

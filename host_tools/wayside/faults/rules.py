@@ -68,4 +68,4 @@ class Inspector:
         district = self.plan.power_district_of(element)
         if district is None or element.detector != "current":
             return None
-        return self.meters.inputs.get((element.at, Wire.TRACK_POWER.of(district)))
+        return self.meters.track_power.get((element.at, district))
