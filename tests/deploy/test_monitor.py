@@ -3,10 +3,10 @@
 import contextlib
 import csv
 import sys
-import time
 
 import pytest
 
+from support.broker import eventually
 from support.command import wayside
 from support.console import console_of, serve_console
 from wayside import Railroad
@@ -92,7 +92,7 @@ def test_the_guided_test_lights_lamps_names_inputs_and_trims_servos(railroad, mo
     railroad.wait(3)
     assert railroad.signal("1").aspect == "Clear"
     lit, pulses, in_rear = {}, [], set()
-    typed = iter(["++", "", "9999", "1500", "", ""])
+    typed = iter(["++", "", "9999", "150000", "1500", "", ""])
 
     def person(question):
         with served.lock:
@@ -108,7 +108,7 @@ def test_the_guided_test_lights_lamps_names_inputs_and_trims_servos(railroad, mo
             if "Inputs" in question:
                 railroad.circuit("B").occupy()
         if "Inputs" in question:
-            wait_for(lambda: "B.clear (GP2) is open" in sys.stdout.getvalue())
+            eventually(lambda: "B.clear (GP2) is open" in sys.stdout.getvalue())
         return ""
 
     monkeypatch.setattr("builtins.input", person)
@@ -117,7 +117,8 @@ def test_the_guided_test_lights_lamps_names_inputs_and_trims_servos(railroad, mo
     assert result.status == 0, result.err
     assert lit == {"5.red": [1, 0, 0], "5.yellow": [0, 1, 0], "5.green": [0, 0, 1]}
     assert in_rear == {"Approach"}
-    assert pulses[:6] == pytest.approx([1000, 1020, 1450, 1450, 1500, 1900], abs=1)
+    assert pulses[:7] == pytest.approx([1000, 1020, 1450, 1450, 1450, 1500, 1900], abs=1)
+    assert result.out.count("Type + or -, or a pulse from") == 2
     assert (
         'positions = { "red" = 1020, "yellow" = 1500, "green" = 1900, "second.red" = 1000'
         in result.out
@@ -160,13 +161,6 @@ def test_the_guided_test_has_each_motor_thrown_both_ways(tmp_path, monkeypatch):
         result = wayside("monitor", plan, "--device", served.device, "--test")
     assert seen == [("a", "reverse"), ("a", "normal"), ("b", "reverse"), ("b", "normal")]
     assert "Check the wiring of: the motor of b, going reverse" in result.out
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 def test_the_test_waits_for_neighbours_works_no_lock_and_ends_by_itself(railroad):

@@ -1,6 +1,7 @@
 """Finds and opens the serial port of a board."""
 
 import contextlib
+import time
 from collections.abc import Collection
 
 from mpremote.transport import TransportError
@@ -16,6 +17,7 @@ class NoAnswer(WaysideError):
 
 # MicroPython's own USB products, by maker: Raspberry Pi and Espressif.
 _MICROPYTHON = {0x2E8A: 0x0005, 0x303A: 0x4001}
+_PORT_RETURNS_S = 10
 
 
 def attached_ports(vendors: Collection[int]) -> list[str]:
@@ -61,3 +63,12 @@ def close_port(transport: SerialTransport) -> None:
         transport.close()
     with contextlib.suppress(OSError):
         transport.serial.close()
+
+
+def wait_for_port(device: str) -> None:
+    """Give a board that is restarting the time to bring its port back."""
+    deadline = time.monotonic() + _PORT_RETURNS_S
+    while time.monotonic() < deadline:
+        time.sleep(0.3)
+        with contextlib.suppress(NoAnswer):
+            return close_port(open_port(device))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from wayside.boards import BoardKind, recognise
-from wayside.console.port import NoAnswer
+from wayside.console.port import NoAnswer, wait_for_port
 from wayside.console.protocol import AtPrompt, Console
 from wayside.deploy.prompt import LostBoard, Prompt
 from wayside.deploy.update import Storage, Update, install, prepare
@@ -16,7 +16,6 @@ from wayside_firmware.startup import PROGRAM, SAFE_PROGRAM
 OLDEST_MICROPYTHON = (1, 23)
 TRIES = 3
 RESTART_S = 60
-_PORT_RETURNS_S = 10
 # The processors that can run each kind of code, as sys.implementation._mpy numbers them.
 _ARCHITECTURES = {
     "armv6m": range(4, 9),
@@ -112,18 +111,8 @@ def _check_owner(device: str, job: Job, board: Storage, update: Update) -> None:
     if owners and job.location not in owners:
         raise WaysideError(
             f"{device}: this is the board of location {owners[0]}, and not of {job.location}. "
-            f"Nothing has been changed. Plug in the right board, or reassign it with --force."
+            "Nothing has been changed. Plug in the right board, or reassign it with --force."
         )
-
-
-def wait_for_port(device: str) -> None:
-    deadline = time.monotonic() + _PORT_RETURNS_S
-    while time.monotonic() < deadline:
-        time.sleep(0.3)
-        try:
-            return Console.open(device).close()
-        except NoAnswer:
-            continue
 
 
 def confirm_running(device: str, job: Job) -> bool:

@@ -59,6 +59,7 @@ class Board(Bench):
         self._lamps = Lamps(self, self._running_bit)
         styles = {head.style for heads in wiring.heads.values() for head in heads}
         self._shimmers = "two-lead" in styles
+        """A two-lead LED can reverse in every scan, so even a skipped scan shows at its pins."""
         self._firmware = RUNTIMES[runtime]()
 
     def __enter__(self) -> Self:
@@ -167,7 +168,7 @@ class Board(Bench):
             idle = 0
         if stirred:
             self._logic_changed = now
-        self._plan(idle, display)
+        self._schedule(idle, display)
         if self.outputs_changed:
             self._report_change()
 
@@ -177,7 +178,7 @@ class Board(Bench):
                 return True
         return bool(self.console.waiting)
 
-    def _plan(self, idle: int, display: int) -> None:
+    def _schedule(self, idle: int, display: int) -> None:
         now = self.now
         self._display_due = now + max(-(-display // SCAN_MS), 1) * SCAN_MS
         due = now + max(-(-idle // SCAN_MS), 1) * SCAN_MS
@@ -240,17 +241,12 @@ class Board(Bench):
     def _ask(self, question: str, number: int) -> int:
         return self._firmware.ask(question, number) if self.running else 0
 
-    @cached_property
-    def _controls(self) -> dict[tuple[str, str], int]:
-        bits = self.wiring.bits
-        return {(each.thing, each.verb): bits[each.bit] for each in self.wiring.program.controls}
-
     def control(self, thing: str, verb: str) -> bool:
         """Queue an operator's control. False if there is no such control, or nothing is running."""
-        if (thing, verb) not in self._controls:
+        if (thing, verb) not in self.wiring.controls:
             return False
         self.disturb(at_length=False)
-        return bool(self._ask("control", self._controls[thing, verb]))
+        return bool(self._ask("control", self.wiring.controls[thing, verb]))
 
     @cached_property
     def _timers(self) -> dict[str, int]:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from wayside.emulation.bench import Bench
 from wayside.emulation.twins.chained import Ws2812
 from wayside.logic.expressions import Contact
+from wayside.names import Wire
 from wayside.rulebooks.model import COLOURS, DARK, FLASHING
 from wayside.wiring.heads import MIXES, ONE_LAMP_A_COLOUR
 from wayside.wiring.model import FLASH, Head, output_bit
@@ -35,10 +36,10 @@ class Lamps:
         self._wired = {name: (lead, bench.pin_at(lead.pin)) for name, lead in leads if lead.pin}.get
         self._flashers = {each.function: each for each in wiring.program.outputs if each.flashing}
         self.sensed = [
-            (head, bench.pin(head.prefix + "lit"))
+            (head, bench.pin(head.function(Wire.LIT)))
             for heads in wiring.heads.values()
             for head in heads
-            if bench.has(head.prefix + "lit")
+            if bench.has(head.function(Wire.LIT))
         ]
 
     def _level(self, name: str) -> float | None:
@@ -54,8 +55,7 @@ class Lamps:
     def pulse(self, name: str) -> float | None:
         """The pulses that reach a servo."""
         wired = self._wired(name)
-        whole = wired and not wired[1].is_cut and not wired[1].is_stuck
-        if not wired or not whole or not wired[1].hertz:
+        if not wired or not wired[1].is_whole or not wired[1].hertz:
             return None
         lead, pin = wired
         return (1 - pin.duty if lead.inverted else pin.duty) * 1e6 / pin.hertz or None
@@ -73,22 +73,21 @@ class Lamps:
 
     def colours(self, head: Head) -> list[str]:
         """What a head shows at this instant."""
-        prefix = head.prefix
         if head.style in ARM_POSITIONS:
             return self._arm(head)
         if head.style == "two-lead":
-            lit = self._two_lead(prefix)
+            lit = self._two_lead(head)
         elif head.style in ONE_LAMP_A_COLOUR:
             mixes = MIXES[head.style].items()
-            lit = [colour for word, mix in mixes if self.is_lit(prefix + word) for colour in mix]
+            lit = [each for word, mix in mixes if self.is_lit(head.function(word)) for each in mix]
         else:
             red, green, blue = self._primaries(head)
             lit = [_BLENDS.get((red, green, blue), "blue")] if red or green or blue else []
-        return [colour for colour in lit if prefix + colour not in self.burnt_out]
+        return [colour for colour in lit if head.function(colour) not in self.burnt_out]
 
     def _primaries(self, head: Head) -> list[bool]:
         if head.style != "pixel":
-            return [self.is_lit(head.prefix + word) for word in ("red", "green", "blue")]
+            return [self.is_lit(head.function(word)) for word in ("red", "green", "blue")]
         terminal = self._bench.wiring.leads[head.leads[0]].pin
         if terminal is None or self._level(head.leads[0]) is None:
             return [False] * 3
@@ -96,12 +95,12 @@ class Lamps:
         assert isinstance(string, Ws2812)
         return [level > 0 for level in string.colours[terminal.number]]
 
-    def _two_lead(self, prefix: str) -> list[str]:
-        red, green = self._level(prefix + "red"), self._level(prefix + "green")
+    def _two_lead(self, head: Head) -> list[str]:
+        red, green = map(self._level, head.leads)
         if red is None or green is None or red == green:
             return []
-        alternating = self._bit(output_bit(prefix + "yellow"))
-        if alternating and self._follows(prefix + "red") and self._follows(prefix + "green"):
+        alternating = self._bit(output_bit(head.function("yellow")))
+        if alternating and all(map(self._follows, head.leads)):
             return ["yellow"]
         return ["red" if red > green else "green"]
 
@@ -118,15 +117,15 @@ class Lamps:
 
     def _is_unlit(self, head: Head) -> bool:
         """An arm cannot go dark, so it rests where the rulebook would have no lamp lit."""
-        if self._bit(output_bit(head.prefix + "red")):
+        if self._bit(output_bit(head.function("red"))):
             return False
-        wanted = [self._bit(output_bit(head.prefix + each)) for each in COLOURS]
+        wanted = [self._bit(output_bit(head.function(each))) for each in COLOURS]
         return not any(wanted) and False in wanted and not self._flashing(head)
 
     def _follows(self, name: str) -> bool:
         """Whether a lead would do what the firmware tells it."""
         wired = self._wired(name)
-        if not wired or wired[1].is_cut or wired[1].is_stuck or wired[1].driven is None:
+        if not wired or not wired[1].is_whole or wired[1].driven is None:
             return False
         terminal = wired[0].pin
         return not (terminal and terminal.device) or self._bench.twins[terminal.device].working
@@ -139,7 +138,7 @@ class Lamps:
         return [
             (colour, self._bit(FLASH) != output.alternate)
             for colour in COLOURS
-            if (output := self._flashers.get(head.prefix + colour))
+            if (output := self._flashers.get(head.function(colour)))
             and self._conducts(output.on)
             and self._conducts(output.flashing)
         ]
@@ -153,8 +152,9 @@ class Lamps:
                     return FLASHING + colour
                 continue
             mixes = MIXES.get(head.style, {"pixel": dict.fromkeys(COLOURS, 1)})
-            able = all(self._follows(head.prefix + w) for w, mix in mixes.items() if colour in mix)
-            if able and (colour in lit) == due_lit and head.prefix + colour not in self.burnt_out:
+            leads = (head.function(word) for word, mix in mixes.items() if colour in mix)
+            able = all(map(self._follows, leads))
+            if able and (colour in lit) == due_lit and head.function(colour) not in self.burnt_out:
                 lit = [each for each in lit if each != colour] + [FLASHING + colour]
         return "+".join(lit) or DARK
 
@@ -163,6 +163,6 @@ class Lamps:
         for head, pin in self.sensed:
             lit = self.colours(head)
             if head.style in ARM_POSITIONS:
-                lit = [colour for colour in lit if head.prefix + colour not in self.burnt_out]
-            inverted = self._bench.wiring.leads[head.prefix + "lit"].inverted
+                lit = [colour for colour in lit if head.function(colour) not in self.burnt_out]
+            inverted = self._bench.wiring.leads[head.function(Wire.LIT)].inverted
             pin.field = 0 if bool(lit) != inverted else None

@@ -3,17 +3,15 @@
 import errno
 import io
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from wayside.emulation.bench import Bench
 from wayside.emulation.pins import Pin
 from wayside.emulation.streams import SerialPort
 from wayside.emulation.twins.chained import Ws2812
 from wayside.emulation.twins.i2c import I2CTwin
 from wayside.emulation.twins.mcp2515 import Mcp2515
 from wayside.emulation.twins.rails import RailsInput
-
-if TYPE_CHECKING:
-    from wayside.emulation.bench import Bench
 
 TICKS_PERIOD = 1 << 30
 TICKS_BEFORE_WRAP = 60_000
@@ -141,7 +139,7 @@ class Shifter:
 
 
 class Machine:
-    def __init__(self, bench: "Bench", network: object) -> None:
+    def __init__(self, bench: Bench, network: object) -> None:
         self.chip = bench.kind.chip
         self.bank: Any = Bank(GPIO_OUT_XOR[self.chip]) if self.chip in GPIO_OUT_XOR else None
         self.network: Any = network

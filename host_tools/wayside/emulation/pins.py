@@ -9,14 +9,16 @@ _HISTORY = 4096
 
 
 class PinOwner(Protocol):
-    """The board that a pin belongs to."""
+    """The board that a pin or a chip belongs to."""
 
     now: int
     noise: Random
+    powered: bool
     outputs_changed: bool
 
     def disturb(self, at_length: bool) -> None: ...
     def catch_up(self) -> None: ...
+    def wake(self) -> None: ...
 
 
 class Pin:
@@ -73,6 +75,10 @@ class Pin:
     @property
     def is_stuck(self) -> bool:
         return self._stuck is not None
+
+    @property
+    def is_whole(self) -> bool:
+        return not self.is_cut and self._stuck is None
 
     @property
     def value(self) -> int:

@@ -8,7 +8,8 @@ from random import Random
 from wayside.emulation.lcc.bus import Frame, Station, frame_of
 from wayside.emulation.lcc.detector import ALIAS_DEFINED, EVENT, VERIFY
 from wayside.emulation.twins.rails import half_bits
-from wayside.harness.buses import TOOL_ALIAS, accessory_packet
+from wayside.harness.command_station import accessory_packet
+from wayside.harness.lcc_tool import TOOL_ALIAS
 from wayside.harness.railroad import Railroad
 from wayside.office.dcc import command_of
 from wayside.plan.dcc import heard

@@ -9,7 +9,7 @@ from functools import partial
 from wayside.emulation.board import Board
 from wayside.emulation.twins.rails import Halves, half_bits
 from wayside.faults.meters import Meter, Meters
-from wayside.harness.buses import accessory_packet
+from wayside.harness.command_station import accessory_packet
 from wayside.harness.railroad import Railroad
 from wayside.harness.switch_stand import SERVO_ARRIVED
 from wayside.names import Wire

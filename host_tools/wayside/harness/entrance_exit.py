@@ -130,12 +130,9 @@ class Lining:
     def _lined(self, name: str, position: str) -> bool:
         """It lies that way. A power switch need only be on its way there."""
         switch = self._compiled.plan.switches[name]
-        if switch.powered and self._operator.read(switch.at, moving(switch, position)):
-            return True
-        if switch.powered and self._operator.read(
-            switch.at, moving(switch, other_position(position))
-        ):
-            return False
+        for way in (position, other_position(position)) if switch.powered else ():
+            if self._operator.read(switch.at, moving(switch, way)):
+                return way == position
         return self._shows(name, position)
 
     def _shows(self, thing: str, state: str) -> bool:

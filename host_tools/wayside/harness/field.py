@@ -67,14 +67,11 @@ class Field:
                 seed=seed + index,
             )
             board.on_change = partial(self.outputs_changed, location)
-            self._index(location)
+            self._watchers[location] = []
+            for function in compiled.logic.shares[location].functions:
+                self.wired_to.setdefault(function, []).append(location)
         self.network = Network(self.boards, self.plan, compiled.programs, seed)
         self.sequences = {location: Sequence(self.network) for location in self.boards}
-
-    def _index(self, location: str) -> None:
-        self._watchers[location] = []
-        for function in self.compiled.logic.shares[location].functions:
-            self.wired_to.setdefault(function, []).append(location)
 
     @property
     def now(self) -> float:

@@ -9,10 +9,12 @@ from pathlib import Path
 from typing import Self, TypeVar
 
 from wayside.compiler import Compiled, compile_plan
-from wayside.harness.buses import CommandStation, LccTool
+from wayside.emulation.runtimes import RUNTIMES
+from wayside.harness.command_station import CommandStation
 from wayside.harness.directory import indications_of
 from wayside.harness.errors import HarnessError, one_of
 from wayside.harness.field import Event, Field
+from wayside.harness.lcc_tool import LccTool
 from wayside.harness.locations import Location
 from wayside.harness.roads import GATE_TRAVEL_MS, Road
 from wayside.harness.signals import Signal
@@ -23,7 +25,6 @@ from wayside.logic.explain import Explanation, why_refused
 from wayside.logic.program import Timer
 from wayside.plan.model import Plan
 
-RUNTIMES = ("cpython", "micropython")
 LINKS_UP_MS = 1000
 MOST_SETTLING_ROUNDS = 10
 

@@ -1,6 +1,6 @@
 """A switch or crossover, as a crew and an operator work it."""
 
-from wayside.harness.buses import CommandStation
+from wayside.harness.command_station import CommandStation
 from wayside.harness.errors import HarnessError, SwitchLocked, one_of
 from wayside.harness.field import Field
 from wayside.harness.switch_stand import NORMAL, REVERSE, SwitchStand

@@ -111,11 +111,12 @@ class GuidedTest:
                 for other in sorted(others - {bit}):
                     self._act("lamp", self._wiring.bits[other], 0)
                 self._act("lamp", self._wiring.bits[bit], 1)
-                right = self._is_right(f"{_named(lead)} is on{colour}.")
-                if lead.pin and lead.kind == "pixel" and colour[2:] in PRIMARIES:
-                    right = self._note_colour(lead.pin.device, colour[2:], right)
+                in_colour = f", {colour}" if colour else ""
+                right = self._is_right(f"{_named(lead)} is on{in_colour}.")
+                if lead.pin and colour in PRIMARIES:
+                    right = self._note_colour(lead.pin.device, colour, right)
                 if not right:
-                    self._wrong.append(_named(lead) + colour)
+                    self._wrong.append(_named(lead) + in_colour)
                 self._act("rest")
 
     def _note_colour(self, string: str, sent: str, right: bool) -> bool:
@@ -246,16 +247,15 @@ def _ways_to_light(lead: Lead) -> list[tuple[str, str]]:
     """The bit that lights a lead, or for a pixel, the bit for each of its colours."""
     if lead.kind != "pixel":
         return [("", lead.bit)]
-    bits = {f", {c}": output_bit(name_of(lead.thing, lead.part + c)) for c in COLOURS}
+    bits = {colour: output_bit(name_of(lead.thing, lead.part + colour)) for colour in COLOURS}
     return [(colour, bit) for colour, bit in bits.items() if bit in lamp_bits(lead)]
 
 
 def _adjusted(pulse: int, answer: str) -> int | None:
     if answer.isdecimal() and len(answer) < 6:
         wanted = int(answer)
+    elif not answer.strip("+-"):
+        wanted = pulse + _NUDGE_US * (answer.count("+") - answer.count("-"))
     else:
-        nudges = answer.count("+") - answer.count("-")
-        wanted = pulse + _NUDGE_US * nudges
-    if SHORTEST_PULSE <= wanted <= LONGEST_PULSE and (answer.isdecimal() or not answer.strip("+-")):
-        return wanted
-    return None
+        return None
+    return wanted if SHORTEST_PULSE <= wanted <= LONGEST_PULSE else None

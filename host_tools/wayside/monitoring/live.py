@@ -10,9 +10,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 from wayside.compiler import Compiled
-from wayside.console.port import NoAnswer
+from wayside.console.port import NoAnswer, wait_for_port
 from wayside.console.protocol import Console, Reply
-from wayside.deploy.flashing import wait_for_port
 from wayside.errors import WaysideError
 from wayside.links.sections import mismatch_advice
 from wayside.logic.equations import Logic, Meaning, Share
@@ -116,8 +115,7 @@ class LiveBoard:
         )
         self.wiring = self.running.wiring
         self._known = _as_known_at(self.compiled, name)
-        self._points = self.running.points
-        self._events = EventReader(self.console, self._points, self.compiled.logic.aspects)
+        self._events = EventReader(self.console, self.running.points, self.compiled.logic.aspects)
         self._recorded = (0, 0)
         self._links: tuple[object, list[dict[str, Any]]] = None, []
 
@@ -127,10 +125,8 @@ class LiveBoard:
 
     def control(self, thing: str, verb: str) -> bool:
         """Ask as an operator does. False if the board did not queue the request."""
-        for control in self.wiring.program.controls:
-            if (control.thing, control.verb) == (thing, verb):
-                return self.act("control", self.wiring.bits[control.bit])
-        return False
+        bit = self.wiring.controls.get((thing, verb))
+        return bit is not None and self.act("control", bit)
 
     def poll(self) -> Snapshot:
         reply = self.console.ask("state")
@@ -186,7 +182,7 @@ class LiveBoard:
         return bus_rows(self.compiled, self.location, self.console.ask("buses"))
 
     def _faults(self, bits: Mapping[str, bool]) -> list[str]:
-        raised = (point for point in self._points if bits[point.bit] == point.raised_by)
+        raised = (point for point in self.running.points if bits[point.bit] == point.raised_by)
         return [point.rises if point.raised_by else point.falls for point in raised]
 
     def _aspects(self, bits: Mapping[str, bool]) -> dict[str, str]:

@@ -17,9 +17,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from wayside.compiler import Compiled
+from wayside.console.port import wait_for_port
 from wayside.console.protocol import Console
 from wayside.deploy import verdicts
-from wayside.deploy.flashing import wait_for_port
 from wayside.deploy.prompt import Prompt
 from wayside.errors import WaysideError
 from wayside.links.sections import address

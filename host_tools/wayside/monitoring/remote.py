@@ -125,14 +125,12 @@ class Office:
             heard = self._fresh(location)
             if heard is None or heard.problem or heard.running is None:
                 return False
-            wiring = heard.running.wiring
-            controls = wiring.program.controls
-            bits = [wiring.bits[c.bit] for c in controls if (c.thing, c.verb) == (thing, verb)]
-            if not bits:
+            bit = heard.running.wiring.controls.get((thing, verb))
+            if bit is None:
                 return False
             self._count += 1
             program = heard.running.checksum
-            words = program, heard.boot, heard.clock, self._identity, self._count, bits[0]
+            words = program, heard.boot, heard.clock, self._identity, self._count, bit
             return self._publish(location, "control", struct.pack(CONTROL, *words))
 
     def _fresh(self, location: str) -> _Heard | None:

@@ -107,6 +107,9 @@ class Head(NamedTuple):
     style: str
     leads: tuple[str, ...]
 
+    def function(self, word: str) -> str:
+        return self.prefix + word
+
 
 @dataclass
 class FittedDevice:
@@ -194,6 +197,11 @@ class Wiring:
         names += [drive.bit for drive in self.drives]
         first = len(self.logic_bits)
         return self.logic_bits | {name: number for number, name in enumerate(names, first)}
+
+    @cached_property
+    def controls(self) -> dict[tuple[str, str], int]:
+        """The number of each control's bit, by its thing and verb."""
+        return {(each.thing, each.verb): self.bits[each.bit] for each in self.program.controls}
 
     @cached_property
     def board_pins(self) -> dict[int, str]:

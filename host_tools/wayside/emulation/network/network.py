@@ -16,8 +16,6 @@ from wayside.logic.program import Program
 from wayside.plan.model import Plan
 from wayside_firmware.links.wifi import SECRETS_FILE
 
-__all__ = ["EMULATED_SECRETS", "LinkFaults", "Network"]
-
 EMULATED_SECRETS = Secrets(key="the key of an emulated railroad", wifi_name="emulated")
 
 

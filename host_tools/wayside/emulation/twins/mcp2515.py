@@ -1,9 +1,9 @@
 """The MCP2515 CAN controller, from Microchip's datasheet (DS20001801), for extended data frames."""
 
 from collections.abc import Callable
-from typing import Protocol
 
 from wayside.emulation.lcc.bus import Bus, Frame
+from wayside.emulation.pins import PinOwner
 
 CANSTAT, CANCTRL, TEC, CNF3, CNF2, CNF1 = 0x0E, 0x0F, 0x1C, 0x28, 0x29, 0x2A
 CANINTE, CANINTF, EFLG = 0x2B, 0x2C, 0x2D
@@ -17,15 +17,8 @@ BIT_MODIFIABLE = (0x0C, 0x0D, *range(CNF3, EFLG + 1), *TRANSMITTERS, *RECEIVERS)
 LCC_BITS_A_SECOND = 125_000
 
 
-class Owner(Protocol):
-    powered: bool
-
-    def disturb(self, at_length: bool) -> None: ...
-    def wake(self) -> None: ...
-
-
 class Mcp2515:
-    def __init__(self, board: Owner) -> None:
+    def __init__(self, board: PinOwner) -> None:
         self.on_interrupt: Callable[[object], object] | None = None
         """Called as INT falls."""
         self.overflows = 0

@@ -1,9 +1,8 @@
 """The DCC input: an optocoupler, and the state machine that times each half of each bit."""
 
 from collections.abc import Callable, Iterable
-from typing import Protocol
 
-from wayside.emulation.pins import Pin
+from wayside.emulation.pins import Pin, PinOwner
 from wayside_firmware.dcc.packets import COUNT_FROM, COUNT_US, LONG, UNCOUNTED_US
 
 ONE_US, ZERO_US = 58, 100
@@ -13,13 +12,6 @@ IDLE_EVERY_MS = 50
 """Idle packets fill the rails. A board is shown only enough of them to tell that."""
 
 Halves = tuple[float, ...]
-
-
-class Owner(Protocol):
-    now: int
-
-    def disturb(self, at_length: bool) -> None: ...
-    def wake(self) -> None: ...
 
 
 def half_bits(packet: bytes, preamble: int = PREAMBLE) -> list[int]:
@@ -37,7 +29,7 @@ _IDLE = timed(half_bits(IDLE))
 
 
 class RailsInput:
-    def __init__(self, board: Owner) -> None:
+    def __init__(self, board: PinOwner) -> None:
         self.listeners: list[Callable[[Halves], None]] = []
         """Each is told what reaches the input, and told of nothing when the board starts afresh."""
         self._board = board
@@ -54,7 +46,7 @@ class RailsInput:
 
     @property
     def live(self) -> bool:
-        return not (self._dead or self._pin is None or self._pin.is_cut or self._pin.is_stuck)
+        return not self._dead and self._pin is not None and self._pin.is_whole
 
     def power(self, source: str, on: bool) -> None:
         """The rails are dead while any source, the command station or a booster, is off."""

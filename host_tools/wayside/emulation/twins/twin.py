@@ -21,7 +21,7 @@ class Twin:
     @property
     def working(self) -> bool:
         """Whether the board can reach it."""
-        whole = not any(wire.is_cut or wire.is_stuck for wire in self.wires.values())
+        whole = all(wire.is_whole for wire in self.wires.values())
         return self.powered and not self.failed and whole
 
     def power(self, on: bool) -> None:

@@ -1,22 +1,18 @@
-"""A DCC command station, and a tool on the LCC network."""
+"""A DCC command station, and the decoders that move switches by its packets."""
 
 from collections.abc import Callable, Mapping
 from functools import partial, reduce
 from operator import xor
 
-from wayside.emulation.lcc.bus import Frame, Station, frame_from_text, frame_of
-from wayside.emulation.lcc.detector import EVENT
 from wayside.emulation.twins.rails import half_bits
-from wayside.harness.errors import HarnessError, one_of
+from wayside.harness.errors import HarnessError
 from wayside.harness.field import Field
 from wayside.harness.sequence import FILTER_MS
 from wayside.harness.switch_stand import NORMAL, REVERSE, SwitchStand
 from wayside.office.dcc import command_of, powered_by_packets
-from wayside.office.lcc.events import node_events
 from wayside.plan.buses import LAST_DCC_ADDRESS, DccInput
 from wayside.plan.dcc import Heard, heard
 
-TOOL_ALIAS = 0xAAA
 SETTLING_MS = 2_000
 
 
@@ -25,12 +21,6 @@ def accessory_packet(command: int) -> bytes:
     decoder = command >> 3
     body = (0x80 | decoder & 0x3F, 0x88 | (~decoder >> 6 & 7) << 4 | command & 7)
     return bytes((*body, reduce(xor, body)))
-
-
-def _frame(given: Frame | str) -> Frame:
-    if frame := frame_from_text(str(given)):
-        return frame
-    raise HarnessError(f'An LCC frame is written as in ":X19490AAAN;", not {given!r}.')
 
 
 class CommandStation:
@@ -139,36 +129,3 @@ class CommandStation:
         for location in self._inputs:
             self._field.sequences[location].flush()
             self._field.boards[location].rails.power("command station", on)
-
-
-class LccTool:
-    """It stands where JMRI would, and hears every frame from when it is first asked for."""
-
-    def __init__(self, field: Field) -> None:
-        self.heard: list[Frame] = []
-        self.numbers: dict[str, bytes] = {}
-        """Every board's events, by name."""
-        compiled = field.compiled
-        for location, table in field.plan.locations.items():
-            if table.lcc:
-                program, aspects = compiled.programs[location], compiled.logic.aspects
-                events = node_events(field.plan, program, table.lcc, aspects)
-                self.numbers |= {e.name: e.number for e in (*events.produced, *events.controls)}
-        self._station = Station(field.network.lcc.bus, self.heard.append)
-
-    def send(self, *frames: Frame | str) -> None:
-        """Each is a frame that was heard, or text such as ":X19490AAAN;"."""
-        self._station.send(*map(_frame, frames))
-
-    def produce(self, event: str) -> None:
-        """Send an event, such as "2E.request"."""
-        number = self.numbers[one_of(event, self.numbers, "LCC event")]
-        self.send(frame_of(EVENT, TOOL_ALIAS, number))
-
-    @property
-    def events(self) -> list[str]:
-        """The names of the boards' events that it has heard, in order."""
-        names = {number: name for name, number in self.numbers.items()}
-        return [
-            names[each.data] for each in self.heard if each.kind == EVENT and each.data in names
-        ]
