@@ -4,6 +4,7 @@ A name is a thing and a word, such as "12.red". Plans, JMRI and flashed boards a
 so a word never changes. A bit that only one file knows of is spelled there instead.
 """
 
+from collections.abc import Iterable
 from enum import StrEnum
 
 MSS_LINES = ("occupied", "approach", "advance", "diverging")
@@ -85,6 +86,7 @@ class Bit(StrEnum):
     TRAIN_PROVED = "train proved"
     NO_TRAIN = "no train"
     BETWEEN_THE_EYES = "train between the eyes"
+    TIMED_OUT = "timed out"
     # Signals.
     PROCEED = "proceed"
     SHOWS = "shows"
@@ -92,6 +94,7 @@ class Bit(StrEnum):
     CANCELLING = "cancelling"
     CALLED_ON = "called on"
     FLEETED = "fleeted"
+    APPROACH_TIMEOUT = "approach timeout"
     # Routes.
     SET = "set"
     OFFERED = "offered"
@@ -128,6 +131,21 @@ class Bit(StrEnum):
     def of(self, thing: str, which: str = "") -> str:
         """`which` is the aspect or the position, where the thing has such a bit for each."""
         return f"{thing}.{self} {which}" if which else f"{thing}.{self}"
+
+
+def route_via(signal: str, legs: Iterable[str]) -> str:
+    """One of a signal's several routes, by the switches whose diverging legs it takes."""
+    return f"{signal} via {', '.join(legs)}"
+
+
+def through(circuit: str) -> str:
+    """Which of a route's claims it is: the one that ends with this circuit."""
+    return f"through {circuit}"
+
+
+def approach_bit(road: str, direction: str, track: str, circuit: str, state: str = "") -> str:
+    """Of one approach circuit of a road. With no state, what all of its bits begin with."""
+    return f"{road}.{direction} on {track} in {circuit}: {state}".rstrip()
 
 
 def asked_bit(thing: str, verb: str) -> str:

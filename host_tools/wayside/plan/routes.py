@@ -7,6 +7,7 @@ from itertools import groupby, takewhile
 from typing import NamedTuple
 
 from wayside.errors import PlanError, Problem
+from wayside.names import route_via
 from wayside.plan.elements import EndOfBlock, Signal, Switch
 from wayside.plan.model import Plan
 from wayside.plan.pieces import Edge, Piece
@@ -169,10 +170,11 @@ class Routes:
                 routes.append(route)
         alike: Counter[str] = Counter()
         for route in routes:
-            via = f" via {', '.join(route.legs)}" if route.legs and len(routes) > 1 else ""
+            diverges = route.legs and len(routes) > 1
+            name = route_via(signal.name, route.legs) if diverges else signal.name
             # Two ways round a loop may take the same legs.
-            alike[via] += 1
-            route.name = f"{signal.name}{via}" + f" ({alike[via]})" * (alike[via] > 1)
+            alike[name] += 1
+            route.name = name + f" ({alike[name]})" * (alike[name] > 1)
             route.unseen = frozenset(self._unseen(route))
         return routes
 

@@ -18,9 +18,10 @@ class Stopwatch:
         self._network = board.network
         self._timing: defaultdict[frozenset[Literal], list[RunningTimer]] = defaultdict(list)
         self._named_for: defaultdict[str, list[RunningTimer]] = defaultdict(list)
+        """Each timer, under its whole name and under every run of words that begins it."""
         for each in sorted(board.timers.values(), key=lambda each: each.timer.milliseconds):
             self._timing[self._factors(each.running)].append(each)
-            for gap in re.finditer(r"[ .]", each.timer.bit):
+            for gap in re.finditer(r"[ .]|$", each.timer.bit):
                 self._named_for[each.timer.bit[: gap.start()]].append(each)
 
     def held_for(self, condition: Literal, milliseconds: int, thing: str) -> Literal:

@@ -65,9 +65,7 @@ def unsignalled_track(survey: Survey) -> Iterator[str]:
 
 @trusts("crews know the speed of a turnout that the signal has no aspect for: {}")
 def diverging_speeds(survey: Survey) -> Iterator[str]:
-    for path, _ in routes_left_to_crews(survey):
-        legs = ", ".join(dict.fromkeys(switch.name for switch, _ in path.legs))
-        yield f"{path.signal.name} via {legs}"
+    return (path.full_name for path, _ in routes_left_to_crews(survey))
 
 
 @trusts(

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from wayside.compiler import Compiled
 from wayside.errors import Problem
+from wayside.names import possible_things_in
 from wayside.plan.model import Plan
 from wayside.program.binary import decode
 from wayside.proof.abilities import Ability, abilities_of
@@ -168,7 +169,8 @@ class Proof:
         bits = restless_bits(model)
         if not bits:
             return []
-        things = [n for n in self.plan.graph.nodes if any(bit.startswith(f"{n}.") for bit in bits)]
+        named = {thing for bit in bits for thing in possible_things_in(bit)}
+        things = [name for name in self.plan.graph.nodes if name in named]
         first, names = (things or [""])[0], ", ".join(things or bits)
         if not is_seen_restless(model, RandomEvents(self.plan, model).steps()):
             return [_problem(self.plan, first, f"the logic of {names} was not shown to settle")]

@@ -34,7 +34,7 @@ def train_requests(design: Design, signal: Signal, diamond: Diamond, traffic: Tr
     holding = requested | any_of(was(awaits_train(route)) for route in routes)
     meaning = Meaning(name, f"signal {name} is running its approach timeout")
     time = design.crew_time(diamond.approach_timeout)
-    overdue = logic.timer(f"{name}.approach timeout", at, holding, time, meaning)
+    overdue = logic.timer(Bit.APPROACH_TIMEOUT.of(name), at, holding, time, meaning)
     displaced = any_of(
         overdue & was(f"{rival.name}.waiting") | _release_button(design, rival) for rival in rivals
     )

@@ -161,7 +161,7 @@ class _Section:
         )
         quiet = all_of(self._clear.values()) & self._design.powered_for(at, DETECTOR_WARM_UP)
         if self._circuit.timeout:
-            logic.timer(f"{name}.timed out", at, (holds | blind) & quiet, self._circuit.timeout)
+            logic.timer(Bit.TIMED_OUT.of(name), at, (holds | blind) & quiet, self._circuit.timeout)
         near = any_of(bit(may_cross(name, beyond)) for beyond in self._across)
         logic.define(empty, at, ~holds & ~blind & quiet & ~near, Meaning(name))
         passing = any_of(self._passing.values())
@@ -210,7 +210,7 @@ class _Section:
         reset = levers.control(self._design, self._name, "reset", self._circuit.at, Need.USUAL)
         uncovered = all_of(pin.open for pin in self._eyes.values())
         self._design.logic.permits[self._name, "reset"] = uncovered
-        timed_out = self._was("timed out") if self._circuit.timeout else NEVER
+        timed_out = self._was(Bit.TIMED_OUT) if self._circuit.timeout else NEVER
         return self._define("forgets its train", (reset | timed_out) & uncovered)
 
     def _neighbour(self, eye: str) -> str | None:

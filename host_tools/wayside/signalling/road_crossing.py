@@ -6,10 +6,13 @@ crossed leave by a far approach without keeping the road closed. Each circuit ha
 train that stays on one hides none that comes by another.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 from wayside.logic.equations import Function, Meaning
 from wayside.logic.expressions import ALWAYS, NEVER, Contact, Expression, all_of, any_of, bit, was
 from wayside.logic.program import Need
-from wayside.names import Wire
+from wayside.names import Wire, approach_bit
 from wayside.plan.elements import Road, Switch
 from wayside.plan.pieces import Edge, Piece
 from wayside.plan.route import circuits_along
@@ -49,8 +52,7 @@ def _track_quiet(design: Design, road: Road, node: Piece) -> Expression:
     conditions = [track_circuit.clear(design, node.circuit)]
     for direction, side in sides.items():
         came_from = [each.circuit for each in sides[design.plan.graph.opposite(direction)]]
-        name = f"{road.name}.{direction} on {node.side}"
-        crossing = f"{name}: crossing to there"
+        crossing = f"{road.name}.{direction} on {node.side}: crossing to there"
         arrived = track_circuit.just_entered(design, node.circuit)
         arrived &= track_circuit.any_train(design, came_from)
         held = was(crossing) & track_circuit.train(design, node.circuit)
@@ -58,7 +60,8 @@ def _track_quiet(design: Design, road: Road, node: Piece) -> Expression:
             {node.circuit: design.logic.define(crossing, road.at, arrived | held)} if side else {}
         )
         for approach in side:
-            watch = _Watch(design, road, node.circuit, approach, f"{name} in {approach.circuit}")
+            name = partial(approach_bit, road.name, direction, node.side, approach.circuit)
+            watch = _Watch(design, road, node.circuit, approach, name)
             leaving[approach.circuit] = watch.leaving(leaving)
             conditions.append(watch.no_threat(leaving[approach.circuit]))
     return all_of(conditions)
@@ -68,7 +71,12 @@ class _Watch:
     """One approach circuit, on one side of the road."""
 
     def __init__(
-        self, design: Design, road: Road, island: str, approach: Approach, name: str
+        self,
+        design: Design,
+        road: Road,
+        island: str,
+        approach: Approach,
+        name: Callable[[str], str],
     ) -> None:
         self._design, self._road, self._approach, self._name = design, road, approach, name
         self._circuit = approach.circuit
@@ -77,7 +85,7 @@ class _Watch:
         self._island_clear = track_circuit.clear(design, island)
 
     def _define(self, state: str, when: Expression) -> Expression:
-        name = f"{self._name}: {state}"
+        name = self._name(state)
         return self._design.logic.define(name, self._road.at, when, Meaning(self._circuit))
 
     def leaving(self, nearer: dict[str, Expression]) -> Expression:
@@ -86,7 +94,7 @@ class _Watch:
         for way in self._approach.shortest:
             behind = [name for name in circuits_along(way) if name in nearer][-1]
             followed |= nearer[behind] & all_of(map(self._leads_out, way))
-        stick, too_long = f"{self._name}: leaving", f"{self._name}: lingered"
+        stick, too_long = self._name("leaving"), self._name("lingered")
         entered = track_circuit.just_entered(self._design, self._circuit)
         self._define("leaving", entered & followed | was(stick) & self._train & ~was(too_long))
         lingering = bit(stick) & self._island_clear
@@ -97,7 +105,7 @@ class _Watch:
         harmless = leaving | self._lined_away()
         if timeout := self._road.timeout:
             waiting = self._train & self._island_clear & ~harmless
-            timer = f"{self._name}: stopped short"
+            timer = self._name("stopped short")
             harmless |= self._design.logic.timer(timer, self._road.at, waiting, timeout)
         clear = track_circuit.clear(self._design, self._circuit)
         return self._define("no threat", clear | harmless & self._train)
@@ -112,9 +120,7 @@ class _Watch:
         between = {name for way in ways for name in circuits_along(way)} - {self._circuit}
         found_so = track_circuit.was_clear(self._design, self._circuit) & self._island_clear
         found_so &= track_circuit.all_clear(self._design, sorted(filter(self._is_heard, between)))
-        stick = self._define(
-            "found it so", from_afar & (found_so | was(f"{self._name}: found it so"))
-        )
+        stick = self._define("found it so", from_afar & (found_so | was(self._name("found it so"))))
         return stick | self._diverted("turned away", ways)
 
     def _is_heard(self, name: str) -> bool:

@@ -8,7 +8,7 @@ seen the claim, and clear only while it positively says that it makes none.
 from collections import defaultdict
 
 from wayside.logic.expressions import ALWAYS, Expression, all_of, bit, was
-from wayside.names import Bit
+from wayside.names import Bit, through
 from wayside.plan.lines import find_line
 from wayside.plan.route import Route, senses_along
 from wayside.signalling import dead_sections, levers, track_circuit
@@ -146,7 +146,7 @@ class Traffic:
             stretch = whole[: last + 1]
         if not stretch:
             return all_free(route)
-        part = "" if stretch == whole else f"through {stretch[-1]}"
+        part = "" if stretch == whole else through(stretch[-1])
         stick, unsent = Bit.NO_CLAIM.of(route.name, part), Bit.NO_TRAIN_SENT.of(route.name, part)
         if stick not in design.logic:
             design.logic.define(unsent, at, (was(stick) | was(unsent)) & ~was_signalled(route))

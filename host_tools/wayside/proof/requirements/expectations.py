@@ -7,7 +7,7 @@ of it is required or assumed: a wrong or missing line can cost time, and can nev
 from collections.abc import Sequence
 from itertools import combinations_with_replacement, pairwise
 
-from wayside.names import Bit
+from wayside.names import Bit, through
 from wayside.plan.elements import Circuit
 from wayside.proof.network import Literal
 from wayside.proof.requirements import lamps, levers, locking, requests, switching_moves, track
@@ -65,7 +65,7 @@ class Memory:
 
 def claims_from(circuits: Sequence[str]) -> list[str]:
     """A claim is for the whole stretch, or runs through one circuit."""
-    return ["", *(f"through {circuit}" for circuit in circuits)]
+    return ["", *map(through, circuits)]
 
 
 def _of_circuit(bit: Memory, circuit: Circuit) -> None:

@@ -6,7 +6,7 @@ hold that word to the eyes' own pins.
 
 from collections.abc import Iterator
 
-from wayside.names import Wire, name_of
+from wayside.names import Bit, Wire, name_of
 from wayside.plan.elements import Circuit, Eye
 from wayside.plan.eyes import crossovers_of, ends_of
 from wayside.proof.network import FALSE, Literal
@@ -46,7 +46,9 @@ def requirements(site: Site, circuit: Circuit) -> Iterator[Requirement]:
     quiet = _quiet(site, circuit)
     excused = worked(site, name, "reset")
     if circuit.timeout:
-        unseen = site.held_for(site.all(*uncovered.values()), circuit.timeout, f"{name}.timed")
+        unseen = site.held_for(
+            site.all(*uncovered.values()), circuit.timeout, Bit.TIMED_OUT.of(name)
+        )
         excused = site.any(excused, site.was(unseen))
     crossing, leaves_beyond = {}, FALSE
     for beyond, crossovers in crossovers_of(plan.graph, name).items():

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from wayside.names import Wire, name_of, owner_in
+from wayside.names import Wire, name_of, owner_in, showing
 from wayside.plan.elements import MssPort, Signal
 from wayside.proof.network import FALSE, Literal
 from wayside.proof.requirements import crossings, track
@@ -122,7 +122,7 @@ def _lit_as(site: Site, signal: Signal, heads: tuple[str, ...]) -> Literal:
     for place, prefix in enumerate(HEAD_PREFIXES):
         look = heads[place] if place < len(heads) else ""
         for colour in COLOURS:
-            function = f"{signal.name}.{prefix}{colour}"
+            function = name_of(signal.name, prefix + colour)
             on, flashing = site.output(function), site.board.flashing.get(function, FALSE)
             if look == colour:
                 conditions += [on, -flashing]
@@ -135,7 +135,7 @@ def _lit_as(site: Site, signal: Signal, heads: tuple[str, ...]) -> Literal:
 
 
 def _indicates(site: Site, signal: Signal, aspect: str) -> Literal:
-    return site.board.indications.get((signal.name, f"shows {aspect}"), FALSE)
+    return site.board.indications.get((signal.name, showing(aspect)), FALSE)
 
 
 def _trusted(site: Site, signal: Signal) -> Literal:

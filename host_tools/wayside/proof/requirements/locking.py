@@ -6,6 +6,7 @@ has run with the signal at Stop. A board that starts owes every route, for it ca
 
 from collections.abc import Iterator, Sequence
 
+from wayside.names import Bit
 from wayside.plan.elements import Signal
 from wayside.plan.pieces import Edge
 from wayside.proof.network import FALSE, TRUE, Literal
@@ -119,7 +120,7 @@ def _time_lock(site: Site, signal: Signal) -> int:
 @fact
 def _waited(site: Site, path: Path) -> Literal:
     """Looking at the time lock of this route alone keeps the proof of a large plant quick."""
-    timer = f"{route_name(site, path)}.time"
+    timer = Bit.TIME_LOCK.of(route_name(site, path))
     return site.held_for(-lamps.signalled(site, path), _time_lock(site, path.signal), timer)
 
 

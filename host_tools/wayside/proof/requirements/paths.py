@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
 
+from wayside.names import route_via
 from wayside.plan.elements import Bumper, Crossover, EndOfBlock, MssPort, Signal, Switch
 from wayside.plan.pieces import Edge, Piece
 from wayside.rulebooks.model import SPEED_RANK
@@ -69,11 +70,13 @@ class Path:
         """The rails that cross it at a diamond, a slip or a scissors."""
         return list({other: None for edge in self.edges for other in edge.crosses})
 
+    @cached_property
+    def full_name(self) -> str:
+        return route_via(self.signal.name, dict.fromkeys(switch.name for switch, _ in self.legs))
+
     def name_in(self, has: Callable[[str], bool]) -> str:
         """What a board calls it. A signal with one route lends that its own name."""
-        legs = ", ".join(dict.fromkeys(switch.name for switch, _ in self.legs))
-        name = f"{self.signal.name} via {legs}"
-        return name if has(name) else self.signal.name
+        return self.full_name if has(self.full_name) else self.signal.name
 
     @property
     def next_signal(self) -> Signal | None:

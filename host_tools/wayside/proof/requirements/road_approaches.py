@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from wayside.names import Wire
+from wayside.names import Wire, approach_bit
 from wayside.plan.elements import Crossover, Road
 from wayside.plan.pieces import Edge, Piece
 from wayside.proof.network import Literal
@@ -28,7 +28,7 @@ def quiet(site: Site, road: Piece) -> Literal:
         arrives = site.all(track.entered(site, island), came_from)
         going = {island: site.since(arrives, track.any_train(site, [island]))}
         for circuit, ways in side.items():
-            timers = f"{road.name}.{direction} on {road.side} in {circuit}:"
+            timers = approach_bit(road.name, direction, road.side, circuit)
             train = track.any_train(site, [circuit])
             follows = site.any(*(_follows(way, going) for way in ways))
             departs = site.all(track.entered(site, circuit), follows)

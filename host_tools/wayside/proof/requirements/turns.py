@@ -8,6 +8,7 @@ may have hidden the order of events, so a plant that spans boards is judged whil
 
 from collections.abc import Iterator
 
+from wayside.names import Bit, name_of
 from wayside.plan.elements import Signal
 from wayside.proof.network import FALSE, TRUE, Literal
 from wayside.proof.requirements import approaches, lamps, locking, track
@@ -61,7 +62,7 @@ def _links_have_held(survey: Survey, signals: list[Signal]) -> Literal:
     site, *others = sites
     for signal in signals:
         circuits = survey.territory.paths[signal.name][0].block
-        buttons = survey.wired_at.get(f"{signal.name}.release", ())
+        buttons = survey.wired_at.get(name_of(signal.name, "release"), ())
         local = track.is_local(site, [*circuits, *approaches.approach_of(site, signal)])
         if others or not local or any(there is not site for there in buttons):
             network = survey.model.network
@@ -98,7 +99,7 @@ class Turn:
 
         was_crossing = site.board.network.latch()
         occupying = site.any(site.was(holds), was_crossing)
-        time, timer = site.crew_time(diamond.approach_timeout), f"{self.name}.approach"
+        time, timer = site.crew_time(diamond.approach_timeout), Bit.APPROACH_TIMEOUT.of(self.name)
         overdue = site.held_for(occupying, time, timer)
         self._untimed = site.all(occupying, -overdue, -site.counting(time, timer))
         self._loses = site.any(

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from functools import cached_property
 
+from wayside.names import Bit
 from wayside.plan.elements import Signal
 from wayside.proof.network import TRUE, Literal
 from wayside.proof.requirements.paths import Path, next_rails
@@ -95,7 +96,9 @@ class Traffic:
         if signal.kind == "home":
             indications = side.survey.sites[signal.at].board.indications
             name = run.path.name_in(lambda name: (name, "locked") in indications)
-            return side.has_lasted(-run.offered, self.time_lock(signal), signal.at, f"{name}.time")
+            return side.has_lasted(
+                -run.offered, self.time_lock(signal), signal.at, Bit.TIME_LOCK.of(name)
+            )
         settings, waits = side.plan.settings, side.plan.rulebook.waits
         shortest = side.crew_time(min(settings.time_lock, waits.electric_lock))
         rivals = {path.signal.name: path.signal for path in self.near(run.path)}
