@@ -57,7 +57,7 @@ def _of_signal(site: Site, signal: Signal, aspects: Sequence[str]) -> Iterator[A
     # One that faces off the end of the plan has nothing to put it to Stop.
     guards_nothing = not any(path.block for path in site.territory.paths[name])
     doubles_back = _doubles_back(site, signal)
-    for aspect in aspects[guards_nothing:]:
+    for aspect in aspects[1:] if guards_nothing else aspects:
         if doubles_back and lamps.warns_of_no_stop(site.plan.rulebook.aspects[aspect]):
             continue
         lack = f"signal {name} can never show {aspect}"

@@ -78,10 +78,10 @@ def undetected_track(survey: Survey) -> Iterator[str]:
 
 @trusts("no train stands beyond a signal, in the circuit that the signal is inside: {}")
 def signals_inside_circuits(survey: Survey) -> Iterator[str]:
-    for name, paths in survey.territory.paths.items():
-        for path in paths if survey.plan.signals[name].governs_block else ():
-            unseen = (circuit for circuit in path.circuits if circuit not in path.block)
-            yield from (f"{name} in {c}" for c in unseen if survey.territory.has_detector(c))
+    for path in survey.territory.block_paths:
+        for circuit in path.circuits:
+            if circuit not in path.block and survey.territory.has_detector(circuit):
+                yield f"{path.signal.name} in {circuit}"
 
 
 @trusts("a train on a releasing circuit is the crew's own, and the only one near on its track: {}")
@@ -91,11 +91,10 @@ def releasing_circuits(survey: Survey) -> Iterator[str]:
 
 @trusts("every train is shorter than the loop on which it crosses its own track: {}")
 def loops_across_themselves(survey: Survey) -> Iterator[str]:
-    for paths in survey.territory.paths.values():
-        for path in paths:
-            # The curve of a slip is made of both its tracks, and so seems to cross itself.
-            again = (edge for edge in path.crossed if edge in path.edges and not edge.by_leg)
-            yield from (edge.piece.name for edge in again)
+    for path in survey.territory.all_paths:
+        # The curve of a slip is made of both its tracks, and so seems to cross itself.
+        again = (edge for edge in path.crossed if edge in path.edges and not edge.by_leg)
+        yield from (edge.piece.name for edge in again)
 
 
 @trusts("the next module tells the truth about its track: {}")

@@ -37,10 +37,9 @@ def requirements_of(survey: Survey) -> list[Requirement]:
 
 def _of_signals(survey: Survey, conflicts: Conflicts) -> Iterator[Requirement]:
     # What is proved of each route by itself shortens the proofs of how routes hold each other.
-    for name, signal in survey.plan.signals.items():
-        for path in survey.territory.paths[name] if signal.kind == "home" else ():
-            yield from locking.requirements(survey.sites[signal.at], path)
-            yield from switching_moves.of_its_words(survey.sites[signal.at], path)
+    for path in survey.territory.home_paths:
+        yield from locking.requirements(survey.sites[path.at], path)
+        yield from switching_moves.of_its_words(survey.sites[path.at], path)
     for name, signal in survey.plan.signals.items():
         site = survey.sites[signal.at]
         yield from lamps.requirements(site, signal)

@@ -12,11 +12,8 @@ from wayside.rulebooks.model import SPEED_RANK, Aspect
 
 
 def requirements(site: Site, signal: Signal) -> Iterator[Requirement]:
-    name, paths = signal.name, site.territory.paths[signal.name]
+    never, paths = partial(site.never, signal), site.territory.paths[signal.name]
     proceeds = lamps.proceeds(site, signal)
-
-    def never(failure: str, *when: Literal) -> Requirement:
-        return Requirement(name, f"signal {name} {failure}", site.all(*when), (name,))
 
     def on_a_path_without(needed: Callable[[Path], Literal]) -> Literal:
         return site.any(*(site.all(lamps.signalled(site, path), -needed(path)) for path in paths))

@@ -19,12 +19,10 @@ class Conflicts:
         self._reaching: defaultdict[str, list[Path]] = defaultdict(list)
         self._meetings: dict[Path, dict[Path, list[str]]] = {}
         self._owed: dict[tuple[Path, Literal], Literal] = {}
-        for paths in survey.territory.paths.values():
-            for path in paths:
-                if path.signal.kind == "home":
-                    self._reach[path] = _senses(locking.reach(survey.sites[path.at], path))
-                    for circuit in self._reach[path]:
-                        self._reaching[circuit].append(path)
+        for path in survey.territory.home_paths:
+            self._reach[path] = _senses(locking.reach(survey.sites[path.at], path))
+            for circuit in self._reach[path]:
+                self._reaching[circuit].append(path)
 
     def of(self, path: Path) -> dict[Path, list[str]]:
         """Each conflicting path, with those of its circuits where the two would meet."""
@@ -79,8 +77,8 @@ class Conflicts:
                 yield Requirement(name, failure, both, (name, other))
                 # One end's waiting would do, but then each would be trusting the other to wait.
                 seen = site.seen_by(rival.at, locking.indicated(site, path, "set"))
-                failure = f"signal {name} proceeds before {rival.at} has seen its claim"
-                yield Requirement(name, failure, site.all(signalled, -seen), (name,))
+                failure = f"proceeds before {rival.at} has seen its claim"
+                yield site.never(path.signal, failure, signalled, -seen)
 
     def on_other_boards(self, path: Path) -> list[Path]:
         """The rivals with which a home signal's path must agree over a link."""
@@ -90,7 +88,7 @@ class Conflicts:
     def owed(self, path: Path, against: Path) -> tuple[Literal, Literal]:
         """Two latches: it is not released as far as the other; and its train may be running."""
         site = self._survey.sites[path.at]
-        released = locking.traffic_released(site, path, self.of(against)[path], True)
+        released = locking.traffic_released(site, path, self.of(against)[path], to_a_home=True)
         spent = switching_moves.is_spent(site, path)
         return self._still_owed(path, released), self._still_owed(path, spent)
 

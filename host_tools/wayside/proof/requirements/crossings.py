@@ -55,7 +55,7 @@ def of_target(site: Site, diamond: Diamond) -> Iterator[Requirement]:
 
     yield never("gives both tracks the right of way", *shown)
     neither = site.all(*(-site.was(position) for position in shown))
-    waited = site.held_for(neither, site.crew_time(site.plan.settings.time_lock), name)
+    waited = site.held_for(neither, site.time_lock(), name)
     vacant = track.all_vacant(site, circuits_in(sides))
     for side, position in zip(sides, shown, strict=True):
         rival = site.territory.other_side(side)

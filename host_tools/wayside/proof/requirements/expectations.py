@@ -13,7 +13,6 @@ from wayside.proof.network import Literal
 from wayside.proof.requirements import lamps, levers, locking, requests, switching_moves, track
 from wayside.proof.requirements.conflicts import Conflicts
 from wayside.proof.requirements.paths import Path, circuits_under
-from wayside.proof.requirements.power_switches import OTHER_POSITION
 from wayside.proof.requirements.site import Site, Survey
 
 
@@ -24,9 +23,7 @@ def suggest(survey: Survey, conflicts: Conflicts) -> None:
         _of_circuit(Memory(sites[circuit.at], circuit.name), circuit)
     for switch in plan.switches.values():
         _of_switch(Memory(sites[switch.at], switch.name))
-    homes = [signal for signal in plan.signals.values() if signal.kind == "home"]
-    paths = [path for signal in homes for path in survey.territory.paths[signal.name]]
-    routes = {path: Memory.of_route(sites[path.at], path) for path in paths}
+    routes = {path: Memory.of_route(sites[path.at], path) for path in survey.territory.home_paths}
     for path, route in routes.items():
         _of_showing(route, path)
         _of_release(route, path)
@@ -47,7 +44,7 @@ class Memory:
 
     @classmethod
     def of_route(cls, site: Site, path: Path) -> "Memory":
-        return cls(site, locking.route_name(site, path))
+        return cls(site, site.route_name(path))
 
     def __call__(self, word: Bit, which: str = "") -> Literal:
         return self.kept(self.value(word, which))
@@ -76,11 +73,11 @@ def _of_circuit(bit: Memory, circuit: Circuit) -> None:
 
 
 def _of_switch(bit: Memory) -> None:
-    for one in OTHER_POSITION:
+    for one in track.OTHER_POSITION:
         bit.never(bit(Bit.ARRIVED, one), -bit(Bit.MOVING, one))
         bit.never(bit(Bit.SENT, one), bit(Bit.MOVING, one))
     for words in combinations_with_replacement((Bit.MOVING, Bit.ARRIVED, Bit.SENT), 2):
-        for one, other in OTHER_POSITION.items():
+        for one, other in track.OTHER_POSITION.items():
             bit.never(bit(words[0], one), bit(words[1], other))
 
 
@@ -118,7 +115,7 @@ def _of_release(bit: Memory, path: Path) -> None:
 def _of_traffic(bit: Memory, path: Path) -> None:
     site, at_stop = bit.site, -bit(Bit.PERMITTED)
     stretch = [c for c in circuits_under(locking.reach(site, path)) if c not in path.sections]
-    route_released = locking.section_released(site, path, max(len(path.sections) - 1, 0))
+    route_released = locking.route_released(site, path)
     for count, claim in enumerate(claims_from(stretch)):
         if no_claim := bit(Bit.NO_CLAIM, claim):
             bit.never(no_claim, bit(Bit.SET))

@@ -16,7 +16,7 @@ from wayside.proof.requirements.site import Requirement, Site, fact
 
 
 @fact
-def eye_is(site: Site, eye: Eye, state: str) -> Literal:
+def _eye_is(site: Site, eye: Eye, state: str) -> Literal:
     wired_as = "uncovered" if site.is_pinned(Wire.UNCOVERED.of(eye.name)) else "covered"
     pin = site.pin(name_of(eye.name, wired_as))
     return pin.grounded if state == wired_as else pin.open
@@ -28,7 +28,7 @@ def _quiet(site: Site, circuit: Circuit) -> dict[str, Literal]:
     delay = plan.clear_delay_of(circuit)
     eyes = [end.eye for end in ends_of(plan.graph, name)] if circuit.detector == "eyes" else []
     return {
-        eye: site.held_for(eye_is(site, plan.eyes[eye], "uncovered"), delay, name_of(name, eye))
+        eye: site.held_for(_eye_is(site, plan.eyes[eye], "uncovered"), delay, name_of(name, eye))
         for eye in eyes
     }
 
@@ -36,8 +36,8 @@ def _quiet(site: Site, circuit: Circuit) -> dict[str, Literal]:
 def requirements(site: Site, circuit: Circuit) -> Iterator[Requirement]:
     name, plan = circuit.name, site.plan
     ends = {end.eye: end for end in ends_of(plan.graph, name)}
-    covered = {eye: eye_is(site, plan.eyes[eye], "covered") for eye in ends}
-    uncovered = {eye: eye_is(site, plan.eyes[eye], "uncovered") for eye in ends}
+    covered = {eye: _eye_is(site, plan.eyes[eye], "covered") for eye in ends}
+    uncovered = {eye: _eye_is(site, plan.eyes[eye], "uncovered") for eye in ends}
     empty, occupied = (track.eyes_say(site, circuit, state) for state in ("clear", "occupied"))
 
     def never(failure: str, *when: Literal) -> Requirement:

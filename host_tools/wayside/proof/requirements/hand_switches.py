@@ -31,9 +31,7 @@ def of_lock(site: Site, switch: Switch) -> Iterator[Requirement]:
         both = site.board.standing(unlocked), there.board.standing(lamps.signalled(there, path))
         yield never(f"is unlocked while signal {signal} proceeds over it", *both, signals=[signal])
 
-    time = switch.release_time
-    time = site.crew_time(site.plan.rulebook.waits.electric_lock if time is None else time)
-    earned = [site.held_for(site.all(padlock.open, down), time, name)]
+    earned = [site.held_for(site.all(padlock.open, down), site.release_time(switch), name)]
     if switch.release_circuit:
         standing = track.train_standing(site, site.plan.circuits[switch.release_circuit])
         waiting = site.since(site.was(padlock.grounded), site.all(padlock.open, standing))
@@ -89,7 +87,9 @@ def of_wait_lamp(site: Site, switch: Switch) -> Iterator[Requirement]:
 def of_indicator(site: Site, switch: Switch) -> Iterator[Requirement]:
     for end in site.plan.graph.nodes[switch.name]:
         there, lamp = site.survey.sites[end.element.at], Wire.INDICATOR.of(end.end_name)
-        reach = site.territory.neighbourhood(site.territory.other_side(end), True)
+        reach = site.territory.neighbourhood(
+            site.territory.other_side(end), with_close_approach=True
+        )
         misleads = there.all(there.output(lamp), -track.all_clear(there, reach))
         failure = f"switch indicator {end.end_name} is clear with a train in its reach"
         yield Requirement(switch.name, failure, misleads, (lamp,))
@@ -108,15 +108,16 @@ def of_spring_exit(site: Site, path: Path, conflicts: Conflicts) -> Iterator[Req
         else:
             main = [each for each in main if node.heading(edge.direction) in each.edges]
         own = territory.circuit_in_rear(path.signal)
-        approaches = [c for c in territory.approaching_by(main, True) if c not in own]
+        near = territory.approaching_by(main, with_close_approach=True)
+        approaches = [circuit for circuit in near if circuit not in own]
         safe = track.all_vacant(site, approaches)
         if path.signal.kind == "home" and main:
             down = site.all(requests.stands(site, path, conflicts), are_down(site, main))
             time = site.crew_time(site.plan.rulebook.waits.electric_lock)
             empty = track.seen_vacant(site, approaches)
             safe = site.since(site.any(empty, site.held_for(down, time, name)), down)
-        failure = f"signal {name} leads out over {node.name} in front of a main-track train"
-        yield Requirement(name, failure, site.all(lamps.signalled(site, path), -safe), (name,))
+        failure = f"leads out over {node.name} in front of a main-track train"
+        yield site.never(path.signal, failure, lamps.signalled(site, path), -safe)
 
 
 def are_down(site: Site, paths: Iterable[Path]) -> Literal:

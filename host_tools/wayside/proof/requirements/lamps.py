@@ -1,6 +1,7 @@
 """A signal's aspect, read from its lamps as a crew would read it."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from wayside.names import Wire, name_of, owner_in, showing
 from wayside.plan.elements import MssPort, Signal
@@ -76,11 +77,7 @@ def clear_beyond(site: Site, signal: Signal) -> Literal:
 
 
 def requirements(site: Site, signal: Signal) -> Iterator[Requirement]:
-    name, looks = signal.name, _looks(site, signal)
-
-    def never(failure: str, *when: Literal) -> Requirement:
-        return Requirement(name, f"signal {name} {failure}", site.all(*when), (name,))
-
+    name, looks, never = signal.name, _looks(site, signal), partial(site.never, signal)
     lawful = [_lit_as(site, signal, heads) for heads in looks.values()]
     dark = is_dark(site, signal) if signal.approach_lit else FALSE
     yield never("shows lamps that are no aspect in the rulebook", -site.any(dark, *lawful))

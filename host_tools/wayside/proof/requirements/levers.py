@@ -36,8 +36,7 @@ def asked_for(site: Site, signal: Signal, kind: str) -> Literal:
         return worked(site, name, kind)
     door = site.pin(Wire.CLOSED.of(signal.emergency_box))
     by_operator = site.all(worked(site, name, kind), door.grounded)
-    time = site.crew_time(site.plan.settings.time_lock)
-    waited = site.held_for(door.open, time, signal.emergency_box)
+    waited = site.held_for(door.open, site.time_lock(), signal.emergency_box)
     by_crew = site.all(worked(site, name, "emergency"), waited)
     return site.any(by_operator, by_crew) if kind == "call_on" else by_operator
 

@@ -80,11 +80,11 @@ def traffic_released(site: Site, path: Path, at_stake: Sequence[str], to_a_home:
 
 @fact
 def stretch_released(site: Site, path: Path, stretch: tuple[str, ...]) -> Literal:
-    route = _route_released(site, path)
+    route = route_released(site, path)
     return site.since(track.all_vacant(site, stretch), route) if stretch else route
 
 
-def _route_released(site: Site, path: Path) -> Literal:
+def route_released(site: Site, path: Path) -> Literal:
     return section_released(site, path, max(len(path.sections) - 1, 0))
 
 
@@ -100,8 +100,8 @@ def section_released(site: Site, path: Path, place: int) -> Literal:
 def requirements(site: Site, path: Path) -> Iterator[Requirement]:
     name = path.signal.name
     failure = f"the route of signal {name} is given up while it is still owed to a train"
-    early = site.all(-indicated(site, path, "locked"), -_route_released(site, path))
-    yield Requirement(name, failure, early, (name, (route_name(site, path), "locked")))
+    early = site.all(-indicated(site, path, "locked"), -route_released(site, path))
+    yield Requirement(name, failure, early, (name, (site.route_name(path), "locked")))
 
 
 @fact
@@ -109,27 +109,18 @@ def holds_only_cars(site: Site, path: Path) -> Literal:
     """It is released, or its time has run with its train gone through or never admitted."""
     last = len(path.sections) - 1
     no_train = site.any(gone_through(site, path, last), -site.since(lamps.signalled(site, path)))
-    return site.any(_route_released(site, path), site.all(_waited(site, path), no_train))
-
-
-def _time_lock(site: Site, signal: Signal) -> int:
-    time = site.plan.time_lock_of(signal)
-    return site.crew_time(time)
+    return site.any(route_released(site, path), site.all(_waited(site, path), no_train))
 
 
 @fact
 def _waited(site: Site, path: Path) -> Literal:
     """Looking at the time lock of this route alone keeps the proof of a large plant quick."""
-    timer = Bit.TIME_LOCK.of(route_name(site, path))
-    return site.held_for(-lamps.signalled(site, path), _time_lock(site, path.signal), timer)
-
-
-def route_name(site: Site, path: Path) -> str:
-    return path.name_in(lambda name: (name, "locked") in site.board.indications)
+    timer = Bit.TIME_LOCK.of(site.route_name(path))
+    return site.held_for(-lamps.signalled(site, path), site.time_lock(path.signal), timer)
 
 
 def indicated(site: Site, path: Path, state: str) -> Literal:
-    return site.board.indications.get((route_name(site, path), state), FALSE)
+    return site.board.indications.get((site.route_name(path), state), FALSE)
 
 
 def in_use(site: Site, path: Path) -> Literal:

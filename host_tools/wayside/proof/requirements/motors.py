@@ -8,8 +8,9 @@ from wayside.proof.network import FALSE, Literal
 from wayside.proof.requirements import hand_switches, lamps, track
 from wayside.proof.requirements.levers import surely_worked, worked
 from wayside.proof.requirements.paths import circuits_in
-from wayside.proof.requirements.power_switches import OTHER_POSITION, POSITIONS, longest_stroke
+from wayside.proof.requirements.power_switches import longest_stroke
 from wayside.proof.requirements.site import Requirement, Site
+from wayside.proof.requirements.track import OTHER_POSITION, POSITIONS
 
 LONGEST_COIL_PULSE = 250
 
@@ -84,17 +85,14 @@ class Motor:
         for position, driven in self.driven.items():
             failure = f"starts to move {position} when that was not the last thing asked of it"
             yield self.never(failure, site.rises(driven), -self._asked(position))
-        for paths in site.territory.paths.values():
-            for path in (path for path in paths if name in path.positions):
-                signal = path.signal.name
-                down = hand_switches.are_down(site, [path])
-                yield self.never(
-                    f"starts to move before signal {signal} is at Stop", self.starts, -down
-                )
-                there = site.survey.sites[path.at]
-                running = site.board.standing(site.any(*self.driven.values()))
-                proceeds = there.board.standing(lamps.signalled(there, path))
-                yield self.never(f"moves while signal {signal} proceeds over it", running, proceeds)
+        for path in (path for path in site.territory.all_paths if name in path.positions):
+            signal, there = path.signal.name, site.survey.sites[path.at]
+            down = hand_switches.are_down(site, [path])
+            failure = f"starts to move before signal {signal} is at Stop"
+            yield self.never(failure, self.starts, -down)
+            running = site.board.standing(site.any(*self.driven.values()))
+            proceeds = there.board.standing(lamps.signalled(there, path))
+            yield self.never(f"moves while signal {signal} proceeds over it", running, proceeds)
         opens = site.rises(self.driven["reverse"])
         if switch.electrically_locked:
             yield self.never("opens while it is locked", opens, -site.output(Wire.UNLOCK.of(name)))

@@ -105,6 +105,10 @@ class Path:
         """Where among its edges a train leaves each circuit for good. It may enter one twice."""
         return {c: place for place, edge in enumerate(self.edges) if (c := edge.piece.circuit)}
 
+    @cached_property
+    def circuits_as_left(self) -> list[str]:
+        return sorted(self.last_in, key=self.last_in.__getitem__)
+
     def seen_under(self, edges: Iterable[Edge]) -> list[str]:
         return [name for name in circuits_under(edges) if name in self.block]
 

@@ -19,27 +19,27 @@ from wayside.proof.requirements.site import Requirement, Site
 
 
 def requirements(site: Site, path: Path, conflicts: Conflicts) -> Iterator[Requirement]:
-    name, signalled = path.signal.name, lamps.signalled(site, path)
-    elsewhere = [*path.circuits, *site.territory.circuit_in_rear(path.signal)]
+    signal, signalled = path.signal, lamps.signalled(site, path)
+    elsewhere = [*path.circuits, *site.territory.circuit_in_rear(signal)]
 
     def clear(circuits: list[str]) -> Literal:
         return track.all_clear(site, (each for each in circuits if each not in elsewhere))
 
     beside = [circuit for edge in path.edges for circuit in _beside(path, edge)]
-    fouled = site.all(signalled, -clear(beside), -requests.calls_on(site, path.signal))
-    yield Requirement(name, f"signal {name} proceeds past a train that fouls it", fouled, (name,))
+    fouled = -clear(beside), -requests.calls_on(site, signal)
+    yield site.never(signal, "proceeds past a train that fouls it", signalled, *fouled)
 
     crossing = {
         other: circuits_under(other.edges[: other.edges.index(edge)])
         for edge in path.crossed
         for other in site.territory.along[edge]
-        if other.signal.kind != "home" and other.signal is not path.signal
+        if other.signal.kind != "home" and other.signal is not signal
     }
     if crossing:
         coming = clear([circuit for circuits in crossing.values() for circuit in circuits])
         safe = site.all(coming, _had_time_to_stop(site, path, list(crossing), conflicts))
-        failure = f"signal {name} leads across in front of a train that has accepted another signal"
-        yield Requirement(name, failure, site.all(signalled, -safe), (name,))
+        failure = "leads across in front of a train that has accepted another signal"
+        yield site.never(signal, failure, signalled, -safe)
 
 
 def _had_time_to_stop(site: Site, path: Path, others: list[Path], conflicts: Conflicts) -> Literal:
@@ -48,7 +48,7 @@ def _had_time_to_stop(site: Site, path: Path, others: list[Path], conflicts: Con
     own = site.territory.circuit_in_rear(path.signal)
     near = [c for other in others for c in site.territory.warned(other.signal) if c not in own]
     down = site.all(requests.stands(site, path, conflicts), hand_switches.are_down(site, others))
-    waited = site.held_for(down, site.crew_time(site.plan.settings.time_lock), path.signal.name)
+    waited = site.held_for(down, site.time_lock(), path.signal.name)
     return site.since(site.any(track.seen_vacant(site, near), waited), down)
 
 

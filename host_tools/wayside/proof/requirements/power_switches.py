@@ -9,9 +9,8 @@ from wayside.proof.requirements import locking, track
 from wayside.proof.requirements.levers import surely_worked, unblocked, worked
 from wayside.proof.requirements.paths import circuits_in
 from wayside.proof.requirements.site import Requirement, Site, fact
+from wayside.proof.requirements.track import OTHER_POSITION, POSITIONS
 
-POSITIONS = ("normal", "reverse")
-OTHER_POSITION = {"normal": "reverse", "reverse": "normal"}
 LONGEST_RUN_ON = 1_000
 LONGEST_MARGIN = 500
 
@@ -48,7 +47,7 @@ def requirements(site: Site, switch: Switch) -> Iterator[Requirement]:
     yield never("starts to move while its lever is blocked", starts, -unblocked(site, switch))
     vacant = track.all_vacant(site, circuits_in(ends))
     yield never("starts to move while a train may be on it", starts, -vacant)
-    waited = track.powered_for(site, site.crew_time(site.plan.settings.time_lock))
+    waited = track.powered_for(site, site.time_lock())
     yield never("starts to move within the time lock of a restart", starts, -waited)
     for end in ends:
         for path in site.territory.over[end]:

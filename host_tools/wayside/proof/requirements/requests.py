@@ -1,6 +1,7 @@
 """A controlled signal proceeds only on a request that still stands, from someone who may ask."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import takewhile
 
 from wayside.names import MOTOR_TO
@@ -21,13 +22,12 @@ from wayside.proof.requirements.levers import (
 from wayside.proof.requirements.locking import (
     in_use,
     indicated,
-    route_name,
     spent,
     taken,
     traffic_released,
 )
 from wayside.proof.requirements.paths import Path
-from wayside.proof.requirements.power_switches import OTHER_POSITION, moving
+from wayside.proof.requirements.power_switches import moving
 from wayside.proof.requirements.site import Requirement, Site, fact
 from wayside.proof.requirements.switching_moves import is_returning
 
@@ -44,16 +44,12 @@ def calls_on(site: Site, signal: Signal) -> Literal:
 def of_order_signal(site: Site, signal: Signal) -> Iterator[Requirement]:
     name = signal.name
     cleared = site.since(worked(site, name, "request"), -surely_worked(site, name, "cancel"))
-    unsafe = site.all(lamps.proceeds(site, signal), -cleared)
-    yield Requirement(name, f"signal {name} is clear while orders may be waiting", unsafe, (name,))
+    proceeds = lamps.proceeds(site, signal)
+    yield site.never(signal, "is clear while orders may be waiting", proceeds, -cleared)
 
 
 def of_home_signal(site: Site, signal: Signal, conflicts: Conflicts) -> Iterator[Requirement]:
-    name, proceeds = signal.name, lamps.proceeds(site, signal)
-
-    def never(failure: str, *when: Literal) -> Requirement:
-        return Requirement(name, f"signal {name} {failure}", site.all(*when), (name,))
-
+    name, proceeds, never = signal.name, lamps.proceeds(site, signal), partial(site.never, signal)
     if not site.territory.automatic_diamond(signal):
         yield never("proceeds while its lever is blocked", proceeds, -unblocked(site, signal))
     if signal.consent or signal.manual_block:
@@ -63,12 +59,12 @@ def of_home_signal(site: Site, signal: Signal, conflicts: Conflicts) -> Iterator
         unasked = "with no request, or on one that was refused, cancelled or used"
         lapsed = -stands(site, path, conflicts)
         yield never(f"proceeds {unasked}", lamps.signalled(site, path), lapsed)
-        held, seen_at = indicated(site, path, "set"), (name, (route_name(site, path), "set"))
+        held, seen_at = indicated(site, path, "set"), (name, (site.route_name(path), "set"))
         failure = f"signal {name} holds its route {unasked}"
         yield Requirement(name, failure, site.all(held, lapsed), seen_at)
-    waving = lamps.shows_any(site, signal, lambda aspect: aspect.take_siding)
+    take_siding = lamps.shows_any(site, signal, lambda aspect: aspect.take_siding)
     told = newest_request_is(site, signal, "take_siding")
-    yield never("tells a train to take siding unasked", waving, -told)
+    yield never("tells a train to take siding unasked", take_siding, -told)
     at_speed = lamps.shows_any(
         site, signal, lambda a: a.speed != "restricted" and not a.take_siding
     )
@@ -114,7 +110,7 @@ def _gives_way(site: Site, path: Path, conflicts: Conflicts) -> Literal:
 
 def _lining(site: Site, switch: Switch, position: str) -> tuple[Literal, Literal]:
     """It may be lined or moving this way; and it is surely lined or moving the other way."""
-    other = OTHER_POSITION[position]
+    other = track.OTHER_POSITION[position]
     towards, away = moving(site, switch, position), site.output(MOTOR_TO[other].of(switch.name))
     lined = site.any(towards, site.all(track.lies(site, switch, position), -away))
     return lined, site.any(away, site.all(track.lies(site, switch, other), -towards))

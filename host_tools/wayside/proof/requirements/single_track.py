@@ -22,27 +22,24 @@ from wayside.proof.requirements.site import Requirement, Site, Survey, fact
 
 
 def requirements(survey: Survey) -> Iterator[Requirement]:
-    territory = survey.territory
     protected: dict[Path, None] = {}
-    for paths in territory.paths.values():
-        for entrance in paths:
-            site = survey.sites[entrance.at]
-            if _begins_a_line(site, entrance):
-                section = _section(site, entrance)
-                if far_ends := [path for path in section if _ends_the_line(site, path)]:
-                    # From the far end back, so that a long line needs no deep recursion.
-                    protected.update(dict.fromkeys(reversed(section)))
-                    if entrance.signal.overlap:
-                        yield _overlap(site, entrance, far_ends)
+    for entrance in survey.territory.all_paths:
+        site = survey.sites[entrance.at]
+        section = _section(site, entrance) if _begins_a_line(site, entrance) else []
+        if far_ends := [path for path in section if _ends_the_line(site, path)]:
+            # From the far end back, so that a long line needs no deep recursion.
+            protected.update(dict.fromkeys(reversed(section)))
+            if entrance.signal.overlap:
+                yield _overlap(site, entrance, far_ends)
     for path in protected:
-        site, name = survey.sites[path.at], path.signal.name
-        unsafe = site.all(
+        site = survey.sites[path.at]
+        yield site.never(
+            path.signal,
+            "proceeds towards an opposing train, or one of unknown direction",
             lamps.signalled(site, path),
             -requests.calls_on(site, path.signal),
             -_unopposed_beyond(site, path),
         )
-        failure = f"signal {name} proceeds towards an opposing train, or one of unknown direction"
-        yield Requirement(name, failure, unsafe, (name,))
         if path.signal.kind == "automatic":
             yield from _keeps_direction(site, path)
 
@@ -122,13 +119,13 @@ def _overlap(site: Site, entrance: Path, far_ends: list[Path]) -> Requirement:
         path.edges[len(path.line)] if path.leaves_the_line else path.exit for path in far_ends
     ]
     beyond = [circuit for edge in headblocks if edge for circuit in next_circuit(edge)]
-    unsafe = site.all(
+    return site.never(
+        signal,
+        "proceeds while a train approaches the far headblock",
         lamps.signalled(site, entrance),
         -requests.calls_on(site, signal),
         -track.all_clear(site, beyond),
     )
-    failure = f"signal {signal.name} proceeds while a train approaches the far headblock"
-    return Requirement(signal.name, failure, unsafe, (signal.name,))
 
 
 def _unopposed_beyond(site: Site, path: Path) -> Literal:

@@ -8,7 +8,7 @@ from functools import cached_property, wraps
 from typing import Concatenate, ParamSpec, TypeVar
 
 from wayside.names import Wire, word_in
-from wayside.plan.elements import Element
+from wayside.plan.elements import Element, Signal, Switch
 from wayside.plan.model import Plan
 from wayside.plan.pieces import Piece
 from wayside.proof.board import Board, Pin
@@ -115,6 +115,24 @@ class Site:
 
     def crew_time(self, milliseconds: int) -> int:
         return math.ceil(milliseconds / self.plan.settings.fast_clock)
+
+    def time_lock(self, signal: Signal | None = None) -> int:
+        """That of a signal, or else the plan's."""
+        plan = self.plan
+        return self.crew_time(plan.time_lock_of(signal) if signal else plan.settings.time_lock)
+
+    def release_time(self, switch: Switch) -> int:
+        """That of its electric lock."""
+        time = switch.release_time
+        return self.crew_time(self.plan.rulebook.waits.electric_lock if time is None else time)
+
+    def route_name(self, path: Path) -> str:
+        return path.name_in(lambda name: (name, "locked") in self.board.indications)
+
+    def never(self, signal: Signal, failure: str, *when: Literal) -> Requirement:
+        """A requirement of one signal, which is broken when all these are true."""
+        name = signal.name
+        return Requirement(name, f"signal {name} {failure}", self.all(*when), (name,))
 
 
 Thing = TypeVar("Thing", bound=Element | Piece | Path)

@@ -40,16 +40,15 @@ def makeshift(site: Site, path: Path) -> Aspect | None:
 
 def routes_left_to_crews(survey: Survey) -> Iterator[tuple[Path, Aspect]]:
     """The diverging routes whose speed no aspect tells, each with the aspect that stands in."""
-    for paths in survey.territory.paths.values():
-        for path in paths:
-            if path.legs and (aspect := makeshift(survey.sites[path.at], path)):
-                yield path, aspect
+    for path in survey.territory.all_paths:
+        if path.legs and (aspect := makeshift(survey.sites[path.at], path)):
+            yield path, aspect
 
 
 def ends_unseen(site: Site, path: Path) -> bool:
     """Its last circuit has no detector, so anything may be standing there."""
-    last = max(path.last_in, key=path.last_in.__getitem__, default=None)
-    return path.signal.governs_block and last is not None and not site.territory.has_detector(last)
+    last = path.circuits_as_left[-1:]
+    return path.signal.governs_block and not all(map(site.territory.has_detector, last))
 
 
 def _against_the_current(site: Site, path: Path) -> bool:

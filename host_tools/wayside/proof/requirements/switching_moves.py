@@ -5,6 +5,7 @@ its cars. Here those words are checked, so that the other requirements can lean 
 """
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 from wayside.names import Bit
 from wayside.proof.network import FALSE, Literal
@@ -16,7 +17,7 @@ from wayside.proof.requirements.site import Requirement, Site, fact
 
 @fact
 def _says(site: Site, path: Path, word: Bit) -> Literal:
-    return site.board.bits.get(word.of(locking.route_name(site, path)), FALSE)
+    return site.board.bits.get(word.of(site.route_name(path)), FALSE)
 
 
 def is_spent(site: Site, path: Path) -> Literal:
@@ -36,36 +37,28 @@ def was_just_spent(site: Site, path: Path) -> Literal:
 
 
 def of_its_words(site: Site, path: Path) -> Iterator[Requirement]:
-    name = path.signal.name
+    never = partial(site.never, path.signal)
     if (spent := is_spent(site, path)) != FALSE:
-        failure = (
-            f"signal {name} lets another be called on against it while its train may be running"
-        )
-        broken = site.all(spent, -locking.holds_only_cars(site, path))
-        yield Requirement(name, failure, broken, (name,))
+        failure = "lets another be called on against it while its train may be running"
+        yield never(failure, spent, -locking.holds_only_cars(site, path))
     if (cars := _says(site, path, Bit.CARS_LEFT)) != FALSE:
-        broken = site.all(cars, -cars_left(site, path))
-        yield Requirement(name, f"signal {name} takes a train for cars left", broken, (name,))
+        yield never("takes a train for cars left", cars, -cars_left(site, path))
     line = circuits_under(locking.reach(site, path))
     if (cars := _says(site, path, Bit.CARS_ON_THE_LINE)) != FALSE:
-        broken = site.all(cars, -site.since(cars_left(site, path), track.any_train(site, line)))
-        yield Requirement(name, f"signal {name} takes a train for cars left", broken, (name,))
+        still_there = site.since(cars_left(site, path), track.any_train(site, line))
+        yield never("takes a train for cars left", cars, -still_there)
     if (alone := _says(site, path, Bit.SENT_ONE)) != FALSE:
         clear = track.all_clear(site, line)
         sent_another = site.was(site.all(lamps.signalled(site, path), -clear))
-        broken = site.all(alone, -site.since(clear, site.any(clear, -sent_another)))
-        yield Requirement(name, f"signal {name} forgets a following train", broken, (name,))
+        none_followed = site.since(clear, site.any(clear, -sent_another))
+        yield never("forgets a following train", alone, -none_followed)
     if (unused := _says(site, path, Bit.SENT_NOTHING)) != FALSE:
-        broken = site.all(unused, -_sent_no_train(site, path, tuple(line)))
-        yield Requirement(name, f"signal {name} forgets a train that it has sent", broken, (name,))
+        sent_none = _sent_no_train(site, path, tuple(line))
+        yield never("forgets a train that it has sent", unused, -sent_none)
 
 
 def requirements(site: Site, path: Path, rivals: Mapping[Path, list[str]]) -> Iterator[Requirement]:
-    name, returning = path.signal.name, is_returning(site, path)
-
-    def never(failure: str, *when: Literal) -> Requirement:
-        return Requirement(name, f"signal {name} {failure}", site.all(*when), (name,))
-
+    never, returning = partial(site.never, path.signal), is_returning(site, path)
     if returning == FALSE:
         return
     granted, called_on = site.rises(returning), asked_for(site, path.signal, "call_on")

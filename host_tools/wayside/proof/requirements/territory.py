@@ -27,25 +27,23 @@ class Territory:
         self.graph = plan.graph
         self._lines: dict[Path, dict[Path, Sequence[Edge]]] = {}
         self.paths = {name: self._paths(signal) for name, signal in plan.signals.items()}
+        self.all_paths = [path for paths in self.paths.values() for path in paths]
+        self.block_paths = [path for path in self.all_paths if path.signal.governs_block]
+        self.home_paths = [path for path in self.all_paths if path.signal.kind == "home"]
         self.over: defaultdict[Piece, list[Path]] = defaultdict(list)
         """The block signals' paths that pass each node."""
         self.along: defaultdict[Edge, list[Path]] = defaultdict(list)
         self.into: defaultdict[Piece | None, list[Path]] = defaultdict(list)
-        for paths in self.paths.values():
-            for path in paths:
-                if path.signal.governs_block:
-                    self.into[path.end].append(path)
-                    for node in path.nodes:
-                        self.over[node].append(path)
-                    for edge in path.edges:
-                        self.along[edge].append(path)
-        for path in (path for paths in self.paths.values() for path in paths):
+        for path in self.block_paths:
+            self.into[path.end].append(path)
+            for node in path.nodes:
+                self.over[node].append(path)
+            for edge in path.edges:
+                self.along[edge].append(path)
+        for path in self.all_paths:
             blind = self.stands_inside(path.signal)
             path.block = [c for c in path.circuits if self.has_detector(c) and c not in blind]
-            in_order = sorted(path.last_in, key=path.last_in.__getitem__)
-            interlocked = {edge.piece.circuit for edge in path.edges if self._is_interlocked(edge)}
-            places = (place for place, name in enumerate(in_order) if name in interlocked)
-            path.sections = in_order[: max(places, default=0) + 1]
+            path.sections = self._sections(path)
 
     def has_detector(self, circuit: str) -> bool:
         return self.plan.circuits[circuit].detector != "none"
@@ -67,8 +65,15 @@ class Territory:
                 return True
         return False
 
+    def _sections(self, path: Path) -> list[str]:
+        interlocked = {edge.piece.circuit for edge in path.edges if self._is_interlocked(edge)}
+        places = (place for place, name in enumerate(path.circuits_as_left) if name in interlocked)
+        return path.circuits_as_left[: max(places, default=0) + 1]
+
     def _is_interlocked(self, edge: Edge) -> bool:
-        if edge.crosses or getattr(edge.piece.element, "kind", None) != "hand":
+        """A hand switch is so only where a home signal leads in over its other branch."""
+        switch = edge.piece.element
+        if edge.crosses or not (isinstance(switch, Switch) and switch.kind == "hand"):
             return bool(edge.crosses) or is_junction(edge.piece)
         converging = [way for way in edge.piece.edges if way.exit is edge.exit and way is not edge]
         return any(path.signal.kind == "home" for way in converging for path in self.along[way])
@@ -137,8 +142,9 @@ class Territory:
             to_a_home = self._follow(path, lambda each: self._next_uncontrolled(each, path))
             whole = {each: _short_of_a_home(each, path) for each in to_a_home}
             pieces = (edge.piece for edges in whole.values() for edge in edges)
-            passes = any(is_junction(p) and not getattr(p.element, "powered", True) for p in pieces)
-            if passes or all(edges == each.edges for each, edges in whole.items()):
+            if any(map(_is_a_passing_place, pieces)) or all(
+                edges == each.edges for each, edges in whole.items()
+            ):
                 whole = {each: each.line for each in self._follow(path, self.next_automatic)}
             self._lines[path] = dict(whole)
         return self._lines[path]
@@ -174,7 +180,7 @@ class Territory:
     @cached_property
     def loop_exits(self) -> set[str]:
         """The signals that would lead a train from a headblock against its own way in."""
-        entrances = (p for paths in self.paths.values() for p in paths if is_headblock(p.start))
+        entrances = (path for path in self.all_paths if is_headblock(path.start))
         return {name for path in entrances for name in self._loop_exits_from(path)}
 
     def _loop_exits_from(self, entrance: Path) -> Iterator[str]:
@@ -217,10 +223,14 @@ class Territory:
         ]
 
 
+def _is_a_passing_place(node: Piece) -> bool:
+    return is_junction(node) and isinstance(node.element, Switch) and not node.element.powered
+
+
 def _short_of_a_home(path: Path, first: Path) -> tuple[Edge, ...]:
     """As far as the back of an opposing home signal, other than those of the first one's throat."""
     for place in range(len(path.line) if path is first else 0, len(path.edges)):
-        if getattr(path.edges[place].reverse.signal, "kind", None) == "home":
+        if (opposing := path.edges[place].reverse.signal) and opposing.kind == "home":
             return path.edges[:place]
     return path.edges
 

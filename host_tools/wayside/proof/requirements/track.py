@@ -9,6 +9,8 @@ from wayside.plan.pieces import Piece
 from wayside.proof.network import FALSE, TRUE, Literal
 from wayside.proof.requirements.site import Site, fact
 
+POSITIONS = ("normal", "reverse")
+OTHER_POSITION = {"normal": "reverse", "reverse": "normal"}
 LONGEST_LOSS_OF_SHUNT = 5_000
 DETECTOR_WARM_UP = 500
 CONTACT_SETTLING = 1_000
@@ -142,6 +144,7 @@ def _detector(site: Site, circuit: Circuit, state: str) -> Literal:
 
 def _reads(site: Site, circuit: Circuit, state: str) -> Literal:
     """A detector's word counts only while its rails have power."""
+    # Not `Plan.power_district_of`, so that a mistake there cannot pass the proof.
     district = circuit.track_power
     if district is None:
         district = site.plan.locations[circuit.at].track_power
@@ -265,7 +268,7 @@ def _end_secure(site: Site, end: Piece, position: str) -> Literal:
             ]
         if switch.lock == "bolt" and normal:
             contacts.append(site.pin(Wire.BOLT.of(name)).grounded)
-        at_rest = [-site.output(MOTOR_TO[way].of(name)) for way in ("normal", "reverse")]
+        at_rest = [-site.output(MOTOR_TO[way].of(name)) for way in POSITIONS]
         at_rest.append(under_power(site, switch))
         if switch.has_motor and not switch.powered:
             # Its signals go to Stop before the motor starts.

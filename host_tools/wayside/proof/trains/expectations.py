@@ -2,7 +2,7 @@
 
 from wayside.names import Bit
 from wayside.proof.requirements.expectations import Memory, claims_from
-from wayside.proof.trains.lineside import other_position
+from wayside.proof.requirements.track import OTHER_POSITION
 from wayside.proof.trains.train import Train
 
 
@@ -14,7 +14,7 @@ def suggest(train: Train) -> None:
     for first in run.circuits[:1]:
         bit.never(coming, Memory(site, first)(Bit.TRAIN_PROVED))
     bit.never(coming, at_stop, bit(Bit.ENTERED))
-    order = sorted(path.last_in, key=path.last_in.__getitem__)
+    order = path.circuits_as_left
     # It has yet to clear whichever of the circuits before it is the first to be left for good.
     hindmost = (min(run.circuits[stage:], key=order.index) for stage in range(len(run.circuits)))
     places = list(zip(train.was, [*order[:1], *hindmost], strict=False))
@@ -27,6 +27,6 @@ def suggest(train: Train) -> None:
             bit.never(there, bit(Bit.NO_CLAIM, claim))
             bit.never(there, at_stop, bit(Bit.NO_TRAIN_SENT, claim))
     for name, last in run.switches.items():
-        thrown = Memory(site, name)(Bit.MOVING, other_position(path.positions[name]))
+        thrown = Memory(site, name)(Bit.MOVING, OTHER_POSITION[path.positions[name]])
         for there in train.was[: last + 1]:
             bit.never(there, thrown)

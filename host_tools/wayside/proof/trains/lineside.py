@@ -15,11 +15,9 @@ class Lineside:
         self.survey = survey
         self.plan = survey.plan
         self.territory = survey.territory
+        self.is_detected = survey.territory.has_detector
         self.network = survey.model.network
         self.all, self.any = self.network.all, self.network.any
-
-    def is_detected(self, circuit: str) -> bool:
-        return self.plan.circuits[circuit].detector != "none"
 
     def is_empty(self, circuit: str) -> Literal:
         """No train can be on it. Short of that, one may be, on dirty wheels or unseen."""
@@ -41,9 +39,6 @@ class Lineside:
         """Time is told by a thing's own timers. Where it has none that long, no time passes."""
         site = self.survey.sites[at]
         return self.all(site.board.scans, site.held_for(condition, milliseconds, thing))
-
-    def crew_time(self, milliseconds: int) -> int:
-        return next(iter(self.survey.sites.values())).crew_time(milliseconds)
 
     def output(self, at: str, function: str) -> Literal:
         site = self.survey.sites[at]
@@ -67,13 +62,9 @@ class Lineside:
         switch = self.plan.switches[name]
         if position == "normal" and not switch.powered:
             return track.stands_open(self.survey.sites[switch.at], switch)
-        return self.lies(name, other_position(position))
+        return self.lies(name, track.OTHER_POSITION[position])
 
 
 def is_known_empty(site: Site, circuit: str) -> Literal:
     """Timers that start apart may end in either order here, so the longer one counts too."""
     return site.any(track.all_clear(site, [circuit]), track.all_vacant(site, [circuit]))
-
-
-def other_position(position: str) -> str:
-    return "reverse" if position == "normal" else "normal"

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from wayside.names import MOTOR_TO, Wire
 from wayside.plan.elements import Drawbridge, Signal, Switch
-from wayside.proof.network import Literal
+from wayside.proof.network import FALSE, Literal
 from wayside.proof.protection import Gap
 from wayside.proof.requirements import lamps, track
 from wayside.proof.requirements.paths import Path, circuits_in
 from wayside.proof.requirements.site import Site
 from wayside.proof.trains.harm import Harm
-from wayside.proof.trains.lineside import Lineside, is_known_empty, other_position
+from wayside.proof.trains.lineside import Lineside, is_known_empty
 from wayside.proof.trains.traffic import Traffic
 from wayside.proof.trains.train import Run
 
@@ -56,7 +56,10 @@ def moved_ahead_of_a_train(traffic: Traffic, run: Run) -> Iterator[Harm]:
         switch, position = side.plan.switches[name], run.path.positions[name]
         train_words = f"in front of a train that has accepted signal {signal}"
         if switch.powered:
-            train, lead = traffic.overrunning(run), MOTOR_TO[other_position(position)].of(name)
+            train, lead = (
+                traffic.overrunning(run),
+                MOTOR_TO[track.OTHER_POSITION[position]].of(name),
+            )
             needed = side.any(train.is_coming(), train.needs(stage))
             broken = side.all(side.output(switch.at, lead), needed)
             failure = f"{switch.word} {name} can move {train_words}"
@@ -73,16 +76,15 @@ def moved_ahead_of_a_train(traffic: Traffic, run: Run) -> Iterator[Harm]:
 
 def _has_waited(run: Run, switch: Switch) -> Literal:
     """Any train that had accepted the signal has stopped, or the crew can see it."""
-    side, time = run.lineside, switch.release_time
-    time = side.crew_time(side.plan.rulebook.waits.electric_lock if time is None else time)
-    return side.has_lasted(-run.offered, time, switch.at, switch.name)
+    time = run.lineside.survey.sites[switch.at].release_time(switch)
+    return run.lineside.has_lasted(-run.offered, time, switch.at, switch.name)
 
 
 def _is_own(run: Run, switch: Switch) -> Literal:
     """A train on the releasing circuit is the crew's own. It answers for its own track alone."""
     side, releasing = run.lineside, switch.release_circuit
     if releasing is None:
-        return side.any()
+        return FALSE
     ends = side.plan.graph.nodes[switch.name]
     track_of = {piece.track for piece in side.plan.graph.nodes[releasing]}
     own_ends = [end for end in ends if end.track in track_of] or ends

@@ -15,12 +15,7 @@ class Traffic:
     def __init__(self, lineside: Lineside) -> None:
         self.lineside = lineside
         self._territory = lineside.territory
-        self.runs = {
-            path: Run(lineside, path)
-            for paths in self._territory.paths.values()
-            for path in paths
-            if path.signal.governs_block
-        }
+        self.runs = {path: Run(lineside, path) for path in self._territory.block_paths}
         self._overrunning: dict[Run, Train] = {}
         self._obedient: dict[Run, Train] = {}
 
@@ -47,9 +42,6 @@ class Traffic:
 
     def past_home_signals(self) -> list[Train]:
         return [train for run, train in self._overrunning.items() if run.signal.kind == "home"]
-
-    def time_lock(self, signal: Signal) -> int:
-        return self.lineside.crew_time(self.lineside.plan.time_lock_of(signal))
 
     def _is_waiting(self, run: Run) -> Literal:
         side = self.lineside
@@ -93,18 +85,15 @@ class Traffic:
     def _has_stopped(self, run: Run) -> Literal:
         """Its own signal's time lock has run, or the wait of a home signal that leads across it."""
         side, signal = self.lineside, run.signal
+        site = side.survey.sites[signal.at]
         if signal.kind == "home":
-            indications = side.survey.sites[signal.at].board.indications
-            name = run.path.name_in(lambda name: (name, "locked") in indications)
-            return side.has_lasted(
-                -run.offered, self.time_lock(signal), signal.at, Bit.TIME_LOCK.of(name)
-            )
-        settings, waits = side.plan.settings, side.plan.rulebook.waits
-        shortest = side.crew_time(min(settings.time_lock, waits.electric_lock))
+            timer = Bit.TIME_LOCK.of(site.route_name(run.path))
+            return side.has_lasted(-run.offered, site.time_lock(signal), signal.at, timer)
+        shortest = min(site.time_lock(), site.crew_time(side.plan.rulebook.waits.electric_lock))
         rivals = {path.signal.name: path.signal for path in self.near(run.path)}
         return side.any(
             *(
-                side.has_lasted(-run.offered, min(shortest, self.time_lock(rival)), rival.at, name)
+                side.has_lasted(-run.offered, min(shortest, site.time_lock(rival)), rival.at, name)
                 for name, rival in rivals.items()
                 if rival.kind == "home"
             )
