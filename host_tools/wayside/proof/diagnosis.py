@@ -8,7 +8,7 @@ from wayside.proof.network import TRUE, Literal, Simulation, Trace
 from wayside.proof.requirements import lamps
 from wayside.proof.requirements.site import Requirement, Survey
 from wayside.proof.scenario import PAUSE_WITH_LINKS, Scenario, Stage
-from wayside.proof.trains.harm import Harm, Progress
+from wayside.proof.trains.harm import Harm, Journey
 
 
 def diagnose(survey: Survey, requirement: Requirement, traces: Iterable[Trace]) -> Counterexample:
@@ -30,11 +30,11 @@ def diagnose(survey: Survey, requirement: Requirement, traces: Iterable[Trace]) 
     true = {literal for literal, value in zip(evidence, values, strict=True) if value}
     seen = [next(words for literal, words in each if literal in true) for each in signs if each]
     trains = requirement.trains if isinstance(requirement, Harm) and not unscripted else ()
-    remarks = dict(each for train in trains for each in _progress(stage, scenario, train))
+    remarks = dict(each for train in trains for each in _journey(stage, scenario, train))
     return Counterexample(requirement.failure, scenario, seen, unscripted, remarks)
 
 
-def _progress(stage: Stage, scenario: Scenario, train: Progress) -> Iterator[tuple[str, int]]:
+def _journey(stage: Stage, scenario: Scenario, train: Journey) -> Iterator[tuple[str, int]]:
     """As far as the hindmost place at which it can still be. What is shunted beyond is a blip."""
     began, still = stage.when_each_began(scenario, [place for place, _ in train])
     for place, words in train:

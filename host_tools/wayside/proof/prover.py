@@ -15,6 +15,7 @@ from wayside.proof.window import Window
 SECONDS_A_TURN = (0.5, 2.0, 8.0)
 
 Advance = Callable[[int], None]
+"""It is told how many questions have been settled so far."""
 
 
 class Prover:

@@ -10,7 +10,7 @@ from functools import reduce
 from itertools import count
 from operator import and_, or_
 
-from wayside.names import Wire, name_of, owner_in, word_in
+from wayside.names import Wire, owner_in, word_in
 from wayside.plan.model import Plan
 from wayside.proof.model import Model
 from wayside.proof.network import Literal, Simulation
@@ -101,14 +101,10 @@ class RandomEvents:
         thrown_often = self._fresh(1)
         lined = self._lined
         for name, switch in self._plan.switches.items():
-            lanes = self._fresh(1) & (
-                self._fresh(2) | thrown_often if switch.powered else self._fresh(2)
-            )
+            lanes = self._fresh(1) & (self._fresh(2) | (thrown_often if switch.powered else 0))
             lanes = lanes & ~lined[name, "normal"] | lined[name, "reverse"]
             for end in self._plan.graph.nodes[name]:
-                thrown |= {
-                    name_of(end.end_name, contact): lanes for contact in ("normal", "reverse")
-                }
+                thrown[Wire.NORMAL.of(end.end_name)] = thrown[Wire.REVERSE.of(end.end_name)] = lanes
             thrown[Wire.DERAILING.of(name)] = thrown[Wire.LEVER_REVERSE.of(name)] = lanes
         for board in self._model.boards.values():
             yield board.powered, self._sound(6)
@@ -196,9 +192,8 @@ class RandomEvents:
         careless = self._control(switch, verb)
         for step in count():
             # Another call would start another stroke.
-            yield lanes & self._lanes(0 if step < CALLING_STEPS else 4) | next(careless) & (
-                self._restless
-            )
+            calling = lanes & self._lanes(0 if step < CALLING_STEPS else 4)
+            yield calling | next(careless) & self._restless
 
     def _contact(self, function: str, rest: int) -> Driver:
         thing = owner_in(function)

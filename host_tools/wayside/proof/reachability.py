@@ -55,22 +55,22 @@ class Search:
         """A run in whose last step the goal is true, or None if there is none of any length."""
         while True:
             steps = len(self._frames) - 1
-            while cause := self._window.ask([goal], self._switches[steps:]):
+            while cause := self._window.ask([goal], self._guards[steps:]):
                 if trace := self._block(Obligation(steps, 0, cause, None)):
                     return trace
             self._frames.append([])
-            self._switches.append(self._window.new_variable())
+            self._guards.append(self._window.new_variable())
             if self._advance():
                 return None
 
     def _open_window(self) -> None:
         window = self._window = self._new_window()
-        self._switches = [window.power_up, *(window.new_variable() for _ in self._frames[1:])]
+        self._guards = [window.power_up, *(window.new_variable() for _ in self._frames[1:])]
         """The solver's variable that turns each frame on."""
         self._questions = 0
-        for cubes, switch in zip(self._frames, self._switches, strict=True):
+        for cubes, guard in zip(self._frames, self._guards, strict=True):
             for cube in cubes:
-                window.exclude(cube, switch)
+                window.exclude(cube, guard)
 
     def _block(self, first: Obligation) -> Trace | None:
         waiting = [first]
@@ -100,7 +100,7 @@ class Search:
         window = self._window
         coming, outside = window.network.coming(cube), window.new_variable()
         window.exclude(cube, outside)
-        cause = window.ask(coming, [*self._switches[steps - 1 :], outside])
+        cause = window.ask(coming, [*self._guards[steps - 1 :], outside])
         if cause is None:
             wider = window.part_to_blame(cube)
             cube = (*wider, max(cube)) if includes_power_up(wider) else wider
@@ -128,7 +128,7 @@ class Search:
         for frame in self._frames[1 : steps + 1]:
             frame[:] = [other for other in frame if not covers(other)]
         self._frames[steps].append(cube)
-        self._window.exclude(cube, self._switches[steps])
+        self._window.exclude(cube, self._guards[steps])
 
     def _advance(self) -> bool:
         """Carry cubes on to later frames. A frame left empty means that the rest hold for ever."""

@@ -16,6 +16,7 @@ from wayside.proof.diagnosis import diagnose
 from wayside.proof.model import Model
 from wayside.proof.network import Literal, Trace
 from wayside.proof.protection import Gap, Protection
+from wayside.proof.prover import Advance
 from wayside.proof.questions import Questions
 from wayside.proof.random_events import RandomEvents
 from wayside.proof.reachability import OutOfTimeError
@@ -93,7 +94,7 @@ class Proof:
         return Report(*counts, seconds, tuple(warnings), protection, unproved)
 
     def first_failure(
-        self, advance: Callable[[int], None] = lambda done: None
+        self, advance: Advance = lambda done: None
     ) -> tuple[Requirement, Iterator[Trace]] | None:
         """A requirement that can be broken, and runs that break it."""
         for requirement in self.requirements:
@@ -107,7 +108,7 @@ class Proof:
             advance(done)
         return None
 
-    def on_trains(self, advance: Callable[[int], None] = lambda done: None) -> Outcome:
+    def on_trains(self, advance: Advance = lambda done: None) -> Outcome:
         """What can happen to trains, whatever becomes of the signalling rules."""
         return settle(self.harms, self._questions, self._time_limit, advance)
 

@@ -109,9 +109,9 @@ class Window:
         model, variables = self.solver.get_model(), self.variables
         return lambda literal: model[abs(variables[literal]) - 1] != variables[literal]
 
-    def exclude(self, cube: Cube, *switches: int) -> None:
-        """Rule out these states, whenever all the switches are given as true."""
-        self.solver.add_clause([-each for each in (*map(self.variable, cube), *switches)])
+    def exclude(self, cube: Cube, *guards: int) -> None:
+        """Rule out these states, whenever all these variables are given as true."""
+        self.solver.add_clause([-each for each in (*map(self.variable, cube), *guards)])
 
     def learn(self, cubes: Iterable[Cube]) -> None:
         """These have just been added to what is unreachable."""
@@ -124,7 +124,7 @@ class Window:
         for literal in cube:
             self._supposed[abs(literal)][cube] = None
         if all(map(self.variables.__contains__, cube)):
-            self._switch_on(cube)
+            self._exclude_for_now(cube)
 
     def is_supposed(self, cube: Cube) -> bool:
         return cube in self._supposed[abs(cube[0])]
@@ -132,8 +132,8 @@ class Window:
     def withdraw(self, cube: Cube) -> None:
         for literal in cube:
             self._supposed[abs(literal)].pop(cube, None)
-        if switch := self._switches.pop(cube, None):
-            self.solver.add_clause([-switch])
+        if guard := self._guards.pop(cube, None):
+            self.solver.add_clause([-guard])
 
     def to_blame(self) -> set[int]:
         """The variables behind the last answer of "impossible"."""
@@ -141,7 +141,7 @@ class Window:
 
     def suppositions_to_blame(self) -> list[Cube]:
         blamed = self.to_blame()
-        return [cube for cube, switch in self._switches.items() if switch in blamed]
+        return [cube for cube, guard in self._guards.items() if guard in blamed]
 
     def part_to_blame(self, cube: Cube) -> Cube:
         """As much of a cube as it took to show, in the last answer, that it cannot be entered."""
@@ -153,14 +153,14 @@ class Window:
         self.variables = {TRUE: 1, -TRUE: -1}
         self.size = 1
         self._free_gates: set[int] = set()
-        self._switches: dict[Cube, int] = {}
+        self._guards: dict[Cube, int] = {}
         self._effort = 0
         self.solver.add_clause([1])
         self.power_up = self.new_variable()
         """Given as true, it makes every latch false."""
 
     def _solve(self, assumptions: list[int]) -> bool:
-        given = [*self._switches.values(), *assumptions]
+        given = [*self._guards.values(), *assumptions]
         self._effort += self.size
         return bool(self.solver.solve_limited(given, expect_interrupt=True))
 
@@ -181,14 +181,14 @@ class Window:
                 add_clause([output, *[-each for each in inputs]])
                 waiting.extend(map(abs, parts))
 
-    def _switch_on(self, cube: Cube) -> None:
-        if cube not in self._switches:
-            self._switches[cube] = self.new_variable()
-            self.exclude(cube, self._switches[cube])
+    def _exclude_for_now(self, cube: Cube) -> None:
+        if cube not in self._guards:
+            self._guards[cube] = self.new_variable()
+            self.exclude(cube, self._guards[cube])
 
     def _meet(self, node: int) -> None:
         if node in self._unreachable:
             self.learn(self._unreachable[node])
         for cube in self._supposed.get(node, ()):
             if all(map(self.variables.__contains__, cube)):
-                self._switch_on(cube)
+                self._exclude_for_now(cube)

@@ -1,6 +1,6 @@
 """A signal's aspect, read from its lamps as a crew would read it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 from wayside.names import Wire, name_of, owner_in, showing
@@ -24,9 +24,9 @@ def worst_aspect(site: Site, signal: Signal) -> Aspect:
 
 def better_aspects(site: Site, signal: Signal) -> list[Aspect]:
     """Those of its mast's aspects that a crew can tell from its most restrictive."""
-    looks = _looks(site, signal)
-    worst = looks[worst_aspect(site, signal).name]
-    return [site.plan.rulebook.aspects[name] for name in looks if looks[name] != worst]
+    appearances = _appearances(site, signal)
+    worst = appearances[worst_aspect(site, signal).name]
+    return [site.plan.rulebook.aspects[name] for name in appearances if appearances[name] != worst]
 
 
 def warns_of_no_stop(aspect: Aspect) -> bool:
@@ -36,7 +36,7 @@ def warns_of_no_stop(aspect: Aspect) -> bool:
 @fact
 def shows(site: Site, signal: Signal, aspect: str) -> Literal:
     """A signal that is dark for want of a train counts as what it indicates that it would show."""
-    lit = _lit_as(site, signal, _looks(site, signal)[aspect])
+    lit = _lit_as(site, signal, _appearances(site, signal)[aspect])
     if not signal.approach_lit:
         return lit
     return site.any(lit, site.all(is_dark(site, signal), _indicates(site, signal, aspect)))
@@ -77,8 +77,8 @@ def clear_beyond(site: Site, signal: Signal) -> Literal:
 
 
 def requirements(site: Site, signal: Signal) -> Iterator[Requirement]:
-    name, looks, never = signal.name, _looks(site, signal), partial(site.never, signal)
-    lawful = [_lit_as(site, signal, heads) for heads in looks.values()]
+    name, appearances, never = signal.name, _appearances(site, signal), partial(site.never, signal)
+    lawful = [_lit_as(site, signal, heads) for heads in appearances.values()]
     dark = is_dark(site, signal) if signal.approach_lit else FALSE
     yield never("shows lamps that are no aspect in the rulebook", -site.any(dark, *lawful))
     if signal.approach_lit:
@@ -92,23 +92,25 @@ def requirements(site: Site, signal: Signal) -> Iterator[Requirement]:
     if signal.lamp_sensing:
         out = [
             site.all(site.output(name_of(name, lamp)), _burnt_out(site, signal, lamp))
-            for lamp in _lamps(looks)
+            for lamp in _lamps(appearances.values())
         ]
         yield never("proceeds with a lamp burnt out", proceeds(site, signal), site.any(*out))
 
 
 def longest_sensing(site: Site, signal: Signal) -> int:
     """How long a failed lamp may go unnoticed."""
-    flashes = any(FLASHING in look for heads in _looks(site, signal).values() for look in heads)
+    appearances = _appearances(site, signal).values()
+    flashes = any(FLASHING in head for heads in appearances for head in heads)
     return LONGEST_SENSING + signal.fade + (LONGEST_FLASH if flashes else 0)
 
 
-def _looks(site: Site, signal: Signal) -> dict[str, tuple[str, ...]]:
+def _appearances(site: Site, signal: Signal) -> dict[str, tuple[str, ...]]:
+    """What each head of its mast shows, by aspect."""
     return site.plan.rulebook.masts[site.survey.masts[signal.name]].shows
 
 
-def _lamps(looks: dict[str, tuple[str, ...]]) -> list[str]:
-    heads = (pair for heads in looks.values() for pair in zip(HEAD_PREFIXES, heads, strict=False))
+def _lamps(appearances: Iterable[tuple[str, ...]]) -> list[str]:
+    heads = (pair for heads in appearances for pair in zip(HEAD_PREFIXES, heads, strict=False))
     lamps = ((prefix, look.removeprefix(FLASHING)) for prefix, look in heads)
     return sorted({prefix + colour for prefix, colour in lamps if colour in COLOURS})
 
@@ -137,7 +139,7 @@ def _indicates(site: Site, signal: Signal, aspect: str) -> Literal:
 
 def _trusted(site: Site, signal: Signal) -> Literal:
     """Its lamps' drivers answer, and no lamp is known to be out."""
-    lamps = _lamps(_looks(site, signal)) if signal.lamp_sensing else []
+    lamps = _lamps(_appearances(site, signal).values()) if signal.lamp_sensing else []
     driven = site.board.lamps_working.get(signal.name, FALSE)
     return site.all(driven, *(-_burnt_out(site, signal, lamp) for lamp in lamps))
 
@@ -152,7 +154,7 @@ def _burnt_out(site: Site, signal: Signal, lamp: str) -> Literal:
     went_out = site.any(overdue, site.held_for(site.all(on, -lit), 1, function))
     mended = site.held_for(site.all(on, lit), SENSOR_LAG, function)
     retried = site.any(mended, worked(site, signal.name, "relamp"))
-    if lamp not in _lamps({"": _looks(site, signal)[worst_aspect(site, signal).name]}):
+    if lamp not in _lamps([_appearances(site, signal)[worst_aspect(site, signal).name]]):
         between_trains = site.all(-proceeds(site, signal), -_nothing_against(site, signal))
         retried = site.any(retried, between_trains)
     return site.since(went_out, site.any(went_out, -retried))

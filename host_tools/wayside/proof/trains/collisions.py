@@ -89,7 +89,7 @@ def with_a_moving_train(traffic: Traffic, later: Run) -> Iterator[Harm]:
             one, other = earlier.signal.name, later.signal.name
             failure = f"trains that obey signals {one} and {other} can {_in_words(meeting)}"
             gap = None if overruns else _gap(meeting, earlier, later)
-            trains = (first.progress, second.progress)
+            trains = (first.journey, second.journey)
             yield Harm(other, failure, broken, (one, other), trains, gap)
 
 

@@ -6,13 +6,13 @@ from wayside.proof.network import Literal
 from wayside.proof.protection import Gap
 from wayside.proof.requirements.site import Requirement
 
-Progress = tuple[tuple[Literal, str], ...]
+Journey = tuple[tuple[Literal, str], ...]
 """The places at which a train may be, in the order that it reaches them, each in words."""
 
 
 @dataclass(frozen=True)
 class Harm(Requirement):
-    trains: tuple[Progress, ...] = ()
+    trains: tuple[Journey, ...] = ()
     gap: Gap | None = None
     """What the plan lacks if it can happen. Without this, it would be the logic's fault."""
     as_heard: bool = False

@@ -1,10 +1,11 @@
 """Settles each harm in turn, for as long as the time lasts."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from wayside.proof.protection import Gap
+from wayside.proof.prover import Advance
 from wayside.proof.questions import Questions
 from wayside.proof.reachability import OutOfTimeError
 from wayside.proof.trains.harm import Harm
@@ -24,7 +25,7 @@ def settle(
     harms: Sequence[Harm],
     questions: Questions,
     seconds: float,
-    advance: Callable[[int], None] = lambda done: None,
+    advance: Advance = lambda done: None,
 ) -> Outcome:
     """Searches that come to nothing share the seconds, so each may have half of what is left."""
     outcome = Outcome()

@@ -63,7 +63,7 @@ def moved_ahead_of_a_train(traffic: Traffic, run: Run) -> Iterator[Harm]:
             needed = side.any(train.is_coming(), train.needs(stage))
             broken = side.all(side.output(switch.at, lead), needed)
             failure = f"{switch.word} {name} can move {train_words}"
-            yield Harm(signal, failure, broken, (lead,), (train.progress,))
+            yield Harm(signal, failure, broken, (lead,), (train.journey,))
         elif switch.electrically_locked and position == "normal":
             train, lead = traffic.overrunning(run), Wire.UNLOCK.of(name)
             needed = side.any(train.is_coming(run.approach), train.needs(stage))
@@ -71,7 +71,7 @@ def moved_ahead_of_a_train(traffic: Traffic, run: Run) -> Iterator[Harm]:
             unlocks = side.all(unlocked, -side.before(unlocked))
             broken = side.all(unlocks, needed, -_has_waited(run, switch), -_is_own(run, switch))
             failure = f"{switch.word} {name} can be unlocked {train_words}"
-            yield Harm(signal, failure, broken, (lead,), (train.progress,))
+            yield Harm(signal, failure, broken, (lead,), (train.journey,))
 
 
 def _has_waited(run: Run, switch: Switch) -> Literal:

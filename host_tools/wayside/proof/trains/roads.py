@@ -31,8 +31,8 @@ def unwarned(side: Lineside, road: Road) -> Iterator[Harm]:
         for way in _ways_in(side, piece):
             coming, outermost = _is_coming(side, road, island, way), way.circuits[-1]
             failure = f"a train can come up to road {name} from {outermost} with no warning"
-            progress = ((coming, f"a train runs onto {outermost}, toward the road"),)
-            yield Harm(name, failure, side.all(quiet, coming), lights, (progress,))
+            journey = ((coming, f"a train runs onto {outermost}, toward the road"),)
+            yield Harm(name, failure, side.all(quiet, coming), lights, (journey,))
 
 
 def _is_coming(side: Lineside, road: Road, island: list[str], way: Way) -> Literal:

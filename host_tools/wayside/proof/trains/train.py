@@ -14,7 +14,7 @@ from functools import cached_property
 from wayside.plan.pieces import Edge
 from wayside.proof.network import FALSE, TRUE, Literal
 from wayside.proof.requirements.paths import Path
-from wayside.proof.trains.harm import Progress
+from wayside.proof.trains.harm import Journey
 from wayside.proof.trains.lineside import Lineside
 
 
@@ -111,7 +111,7 @@ class Train:
         return self._side.all(self._is[0], near)
 
     @property
-    def progress(self) -> Progress:
+    def journey(self) -> Journey:
         name, circuits = self.run.signal.name, self.run.circuits
         words = [f"a train sees signal {name} at proceed, and is too close to stop"]
         words += [f"a train passes signal {name}, and runs onto {c}" for c in circuits[:1]]
