@@ -2,6 +2,7 @@
 
 import shutil
 from array import array
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -37,6 +38,22 @@ def railroad(plan):
     with Railroad(plan, images=IMAGES, settle=False) as railroad:
         railroad.wait(10)
         yield railroad
+
+
+@pytest.fixture
+def east(railroad):
+    """That board's USB device."""
+    with serve_console(railroad.location("east").board, lambda _: railroad.wait(0.05)) as usb:
+        yield usb.device
+
+
+@pytest.fixture
+def panel(railroad, east):
+    with closing(Real(railroad.compiled, [east], False)) as panel:
+        panel.start()
+        panel.wait_for_devices()
+        panel.refresh()
+        yield panel
 
 
 def lit(railroad, location, signal):
@@ -81,9 +98,8 @@ def test_the_programs_run_and_are_worked_by_their_own_names(railroad):
     assert {"ferry.padlock open", "3 shows Stop"} <= {event.text for event in board.new_events()}
 
 
-def test_aspects_are_printed_whole_with_no_reasons_beside_them(railroad, plan):
-    with serve_console(railroad.location("east").board, lambda _: railroad.wait(0.05)) as usb:
-        shown = wayside("monitor", plan, "--device", usb.device, "--once").out
+def test_aspects_are_printed_whole_with_no_reasons_beside_them(east, plan):
+    shown = wayside("monitor", plan, "--device", east, "--once").out
     assert ["5", "Approach"] in [line.split() for line in shown.splitlines()]
 
 
@@ -101,35 +117,19 @@ def test_a_program_that_has_not_changed_is_known_by_its_checksum(plan):
         assert not LiveBoard(compiled, console_of(railroad, "east")).running.is_earlier
 
 
-def test_the_panel_shows_an_old_board(railroad):
-    with serve_console(railroad.location("east").board, lambda _: railroad.wait(0.05)) as usb:
-        panel = Real(railroad.compiled, [usb.device], False)
-        panel.start()
-        try:
-            panel.wait_for_devices()
-            panel.refresh()
-            assert panel.heads("3") == ("red",)
-            assert panel.detects_train("B") is False
-            assert panel.read("east", "a bit that only a later release has") is None
-        finally:
-            panel.close()
+def test_the_panel_shows_an_old_board(panel):
+    assert panel.heads("3") == ("red",)
+    assert panel.detects_train("B") is False
+    assert panel.read("east", "a bit that only a later release has") is None
 
 
-def test_the_panel_does_not_judge_an_old_board_by_todays_logic(railroad):
-    with serve_console(railroad.location("east").board, lambda _: railroad.wait(0.05)) as usb:
-        panel = Real(railroad.compiled, [usb.device], False)
-        panel.start()
-        try:
-            panel.wait_for_devices()
-            panel.refresh()
-            assert 'earlier release flashed "east"' in panel.why("3").sentence
-            assert panel.why_refused("3", "request") is None
-            lining = panel.line("3", "5")
-            eventually(lambda: lining.done, panel.refresh)
-            assert lining.refusal is None
-            eventually(lambda: panel.heads("3") == ("green",), panel.refresh)
-        finally:
-            panel.close()
+def test_the_panel_does_not_judge_an_old_board_by_todays_logic(panel):
+    assert 'earlier release flashed "east"' in panel.why("3").sentence
+    assert panel.why_refused("3", "request") is None
+    lining = panel.line("3", "5")
+    eventually(lambda: lining.done, panel.refresh)
+    assert lining.refusal is None
+    eventually(lambda: panel.heads("3") == ("green",), panel.refresh)
 
 
 def test_old_firmware_is_stopped_once_for_its_names_and_can_then_be_flashed(plan, monkeypatch):

@@ -28,6 +28,9 @@ class Bus(BaseModel):
     first: tuple[int, ...] = ()
     second: tuple[int, ...] = ()
 
+    def fits(self, first: int | None, second: int | None) -> bool:
+        return first in self.first and second in self.second
+
 
 class Flaw(BaseModel):
     """What goes wrong in a section of a program, under MicroPython before some version."""
@@ -106,6 +109,15 @@ class BoardKind(BaseModel):
             return BoardPin(f"{self.prefix}{number}", number)
         return next((pin for pin in self.pins if pin.number == number), None)
 
+    def number_of(self, text: str | None) -> int | None:
+        pin = self.pin(text or "")
+        return pin.number if pin else None
+
+    @property
+    def plain_pins(self) -> list[BoardPin]:
+        """Those with no drawback, which can be suggested for any job."""
+        return [pin for pin in self.pins if not (pin.reserved or pin.caution or pin.input_only)]
+
     @property
     def led_pins(self) -> list[BoardPin]:
         """Those that are also on the header."""
@@ -119,7 +131,7 @@ class BoardKind(BaseModel):
 
 
 def _bus_of(buses: tuple[Bus, ...], first: int, second: int) -> int | None:
-    return next((bus.id for bus in buses if first in bus.first and second in bus.second), None)
+    return next((bus.id for bus in buses if bus.fits(first, second)), None)
 
 
 def board_names() -> list[str]:

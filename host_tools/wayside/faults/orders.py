@@ -34,7 +34,7 @@ class Orders:
                 meters.sent_open[name] = Meter(switch.at, opened, now, lag=lag)
                 self._motors.append(switch)
         for each in heard(self._plan):
-            if each.at and each.manner == "padlock":
+            if each.at and each.kind == "padlock":
                 padlocked = railroad.switch(each.thing).padlocked
                 meters.levels[each.function] = self._listen(each, each.at, padlocked)
             elif each.at and each.word == "reverse" and self._plan.switches[each.thing].by_decoder:
@@ -54,7 +54,7 @@ class Orders:
             for thrown in (True, False)
         }
         # A board that starts afresh has its padlocks on, and has sent no points anywhere.
-        packets[()] = address.manner == "padlock"
+        packets[()] = address.kind == "padlock"
         self._network.boards[at].rails.listeners.append(partial(self._hear, meter, packets))
         return meter
 

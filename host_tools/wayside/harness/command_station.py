@@ -37,7 +37,7 @@ class CommandStation:
         """The switches that other decoders move, with the packet for each position."""
         for location in self._inputs:
             for each in heard(field.plan):
-                if each.at == location and each.manner == "padlock":
+                if each.at == location and each.kind == "padlock":
                     pin = field.boards[location].far_pin(each.function)
                     pin.contact(grounded=True)
                     self._padlocks.append(partial(self._padlock, location, each))
@@ -48,7 +48,7 @@ class CommandStation:
 
     def fit_decoders(self, stands: Mapping[str, SwitchStand]) -> None:
         for each in heard(self._field.plan):
-            if each.at and each.manner == "position" and stands[each.thing].element.by_decoder:
+            if each.at and each.kind == "position" and stands[each.thing].element.by_decoder:
                 packets = {
                     travel: accessory_packet(command_of(self._inputs[each.at], each.address, way))
                     for travel, way in ((REVERSE, each.thrown), (NORMAL, not each.thrown))

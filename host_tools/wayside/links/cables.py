@@ -12,6 +12,8 @@ from wayside.logic.program import Program
 from wayside.plan.links import LinkPins
 from wayside.plan.model import Plan
 
+NONE_FREE = "Move other functions off a UART's pins, or link the boards by Wi-Fi"
+
 
 @dataclass(frozen=True)
 class SerialPort:
@@ -38,7 +40,7 @@ def cable_order(plan: Plan) -> dict[str, int]:
     if plan.settings.links.order and (
         len(order) != len(places) or places.keys() != plan.locations.keys()
     ):
-        raise PlanError(plan.problem_at(("links", "order"), text) for text in _order_faults(plan))
+        plan.refuse((("links", "order"), text) for text in _order_faults(plan))
     return places
 
 
@@ -128,8 +130,7 @@ def _check_neighbours(plan: Plan, location: str) -> None:
 
 def _check_far_end(plan: Plan, location: str, neighbour: str) -> None:
     near = plan.locations[location].links.get(neighbour)
-    far_table = plan.locations[neighbour]
-    far = far_table.links.get(location)
+    far = plan.locations[neighbour].links.get(location)
     if near and near.enable and not (far and far.enable):
         raise _refusal(
             plan,
@@ -153,21 +154,14 @@ class _FreePins:
         self._uarts = [uart.id for uart in board.uarts]
         if table.cmri:
             named += table.cmri.pins.values()
-            self._take(table.cmri.tx or "", table.cmri.rx or "")
-        taken = {pin.number for name in named if name and (pin := board.pin(name))}
-        # A pin that twitches while the board starts would only send a fragment, but is no default.
-        self._pins = [
-            pin
-            for pin in board.pins
-            if not (pin.number in taken or pin.reserved or pin.caution or pin.input_only)
-        ]
+            self._take(table.cmri.tx, table.cmri.rx)
+        taken = set(map(board.number_of, named))
+        self._pins = [pin for pin in board.plain_pins if pin.number not in taken]
 
-    def _take(self, tx: str, rx: str) -> int | None:
-        sender, receiver = self._board.pin(tx), self._board.pin(rx)
-        for uart in self._board.uarts if sender and receiver else ():
-            assert sender and receiver
-            fits = sender.number in uart.first and receiver.number in uart.second
-            if fits and uart.id in self._uarts:
+    def _take(self, tx: str | None, rx: str | None) -> int | None:
+        board = self._board
+        for uart in board.uarts:
+            if uart.id in self._uarts and uart.fits(board.number_of(tx), board.number_of(rx)):
                 self._uarts.remove(uart.id)
                 return uart.id
         return None
@@ -177,15 +171,13 @@ class _FreePins:
         if uart is not None:
             return uart
         pair = self._first_free()
-        fix = f'Use tx = "{pair.tx}" and rx = "{pair.rx}"' if pair else self._NONE_FREE
+        fix = f'Use tx = "{pair.tx}" and rx = "{pair.rx}"' if pair else NONE_FREE
         raise _refusal(
             self._plan,
             key,
             f'"{pins.tx}" and "{pins.rx}" are not the tx and rx of a spare UART on the '
             f"{self._board.title}. {fix}",
         )
-
-    _NONE_FREE = "Move other functions off a UART's pins, or link the boards by Wi-Fi"
 
     def _first_free(self) -> LinkPins | None:
         pairs = (
@@ -194,7 +186,7 @@ class _FreePins:
             if uart.id in self._uarts
             for tx in self._pins
             for rx in self._pins
-            if tx.number in uart.first and rx.number in uart.second and rx.number > tx.number
+            if uart.fits(tx.number, rx.number) and rx.number > tx.number
         )
         return next(pairs, None)
 
@@ -204,8 +196,7 @@ class _FreePins:
             raise _refusal(
                 self._plan,
                 ("locations", self._location),
-                f'"{self._location}" has no UART left for its cable to "{neighbour}". '
-                + self._NONE_FREE,
+                f'"{self._location}" has no UART left for its cable to "{neighbour}". ' + NONE_FREE,
             )
         self._pins = [pin for pin in self._pins if pin.name not in (pair.tx, pair.rx)]
         return self.uart_for(pair, ()), pair

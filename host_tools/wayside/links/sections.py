@@ -7,12 +7,11 @@ from functools import lru_cache
 from typing import Any
 
 from wayside.boards import BoardKind, load_board
-from wayside.errors import PlanError
 from wayside.files.board_json import json_section
 from wayside.files.outline import KeyPath
 from wayside.links.cables import SerialPort, cable_order, serial_ports
 from wayside.logic.program import Echo, Exchange, Program
-from wayside.plan.model import Plan
+from wayside.plan.model import Fault, Plan
 from wayside.wiring.model import Claim, Wiring
 from wayside_firmware.links.frames import MOST_BITS
 
@@ -46,7 +45,7 @@ def uses_broker(plan: Plan, location: str) -> bool:
 
 def claims(plan: Plan, programs: Mapping[str, Program], location: str) -> Iterator[Claim]:
     """The pins that a location's cables take."""
-    _check(plan, programs[location])
+    plan.refuse(_faults(plan, programs[location]))
     for port in serial_ports(plan, programs, location):
         if port.pins is None:
             continue
@@ -59,16 +58,10 @@ def claims(plan: Plan, programs: Mapping[str, Program], location: str) -> Iterat
             yield Claim(port.pins.enable, purpose, False, (*key, "enable"))
 
 
-def _check(plan: Plan, program: Program) -> None:
-    problems = [plan.problem_at(key, message) for key, message in _faults(plan, program)]
-    if problems:
-        raise PlanError(problems)
-
-
-def _faults(plan: Plan, program: Program) -> Iterator[tuple[KeyPath, str]]:
+def _faults(plan: Plan, program: Program) -> Iterator[Fault]:
     location, settings = program.location, plan.settings
     here: KeyPath = ("locations", location)
-    cable_order(plan)
+    cable_order(plan)  # It refuses a wrong order, even where no cable is needed.
     if settings.links.transport == "wifi" and not settings.broker:
         yield (
             ("links", "transport"),
@@ -132,18 +125,14 @@ def _link(location: str, exchange: Exchange, bits: Mapping[str, int]) -> dict[st
 
 
 def _cable(port: SerialPort, board: BoardKind) -> dict[str, Any]:
-    def number(name: str | None) -> int | None:
-        pin = board.pin(name) if name else None
-        return pin.number if pin else None
-
     pins = port.pins
     return {
         "neighbour": port.neighbour,
         "onward": port.onward,
         "uart": port.uart,
-        "tx": number(pins.tx) if pins else -1,
-        "rx": number(pins.rx) if pins else -1,
-        "enable": number(pins.enable) if pins else None,
+        "tx": board.number_of(pins.tx) if pins else -1,
+        "rx": board.number_of(pins.rx) if pins else -1,
+        "enable": board.number_of(pins.enable) if pins else None,
     }
 
 

@@ -7,8 +7,8 @@ from wayside.logic import cures
 from wayside.logic.cures import Cure
 from wayside.logic.equations import Logic
 from wayside.logic.expressions import Contact, Expression, Term
-from wayside.logic.program import Timer
-from wayside.logic.split import contacts_of, link_bit
+from wayside.logic.program import Timer, contacts_of
+from wayside.logic.split import link_bit
 from wayside.names import Bit, asked_bit, indication_bit
 from wayside.plan.model import Plan
 
@@ -33,6 +33,8 @@ class _Told(NamedTuple):
 
 
 class Explanation(_Told):
+    """Its cures are no field, so that it still unpacks as the pair that it was first."""
+
     cures: tuple[Cure, ...] = ()
     """What the sentence says to do, in order."""
 

@@ -4,6 +4,7 @@ Every bit is false at power-up, and false is its safe state. One scan reads the 
 controls and the links, runs the statements in order and in place, and writes the outputs.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
 
@@ -121,6 +122,14 @@ class Indication:
 
 
 Statement = Equation | Timer
+
+
+def contacts_of(statement: Statement) -> Iterator[Contact]:
+    if isinstance(statement, Timer):
+        yield statement.running
+    else:
+        for term in statement.terms:
+            yield from term
 
 
 @dataclass(frozen=True)

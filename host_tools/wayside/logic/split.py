@@ -1,12 +1,11 @@
 """Divides the logic among the boards, and derives what must cross between them."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 
 from wayside.errors import PlanError
 from wayside.logic.equations import Logic
 from wayside.logic.expressions import Contact
-from wayside.logic.program import Equation, Exchange, Program, Statement, Timer
+from wayside.logic.program import Equation, Exchange, Program, Statement, contacts_of
 from wayside.names import owner_in
 from wayside.plan.model import Plan
 
@@ -14,14 +13,6 @@ from wayside.plan.model import Plan
 def link_bit(peer: str) -> str:
     """The bit that is true while a peer's word is fresh."""
     return f"link to {peer}"
-
-
-def contacts_of(statement: Statement) -> Iterator[Contact]:
-    if isinstance(statement, Timer):
-        yield statement.running
-    else:
-        for term in statement.terms:
-            yield from term
 
 
 def split(plan: Plan, logic: Logic) -> dict[str, Program]:

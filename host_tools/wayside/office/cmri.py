@@ -95,11 +95,10 @@ def serial_line(plan: Plan, location: str, node: CmriNode) -> list[int | None]:
     board = load_board(plan.locations[location].board)
     if board.virtual:
         return [VIRTUAL_UART, -1, -1, None, node.baud]
-    pins = [board.pin(name) if name else None for name in (node.tx, node.rx, node.enable)]
-    tx, rx, enable = (pin.number if pin else None for pin in pins)
+    tx, rx, enable = map(board.number_of, (node.tx, node.rx, node.enable))
     uart = None if tx is None or rx is None else board.uart_of(tx, rx)
     if uart is None:
-        usable = {pin.number: pin.name for pin in board.pins if not (pin.reserved or pin.caution)}
+        usable = {pin.number: pin.name for pin in board.plain_pins}
         last = board.uarts[-1]
         sender = next(number for number in last.first if number in usable)
         receiver = next(number for number in last.second if number in usable and number != sender)
@@ -130,10 +129,7 @@ def cmri_settings(plan: Plan, line: CodeLine, bits: Mapping[str, int]) -> dict[s
             for number, telltale in line.inputs.items()
         ],
         "outputs": edges,
-        **(
-            {"port": node.port} if node.port else {"serial": serial_line(plan, line.location, node)}
-        ),
-    }
+    } | ({"port": node.port} if node.port else {"serial": serial_line(plan, line.location, node)})
 
 
 def _turn(request: Request) -> int:

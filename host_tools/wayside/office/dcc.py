@@ -3,14 +3,12 @@
 from collections.abc import Iterator, Mapping
 
 from wayside.boards import load_board
-from wayside.errors import PlanError
 from wayside.files.board_json import json_section
-from wayside.files.outline import KeyPath
 from wayside.logic.program import Program
 from wayside.names import Wire, word_in
 from wayside.plan.buses import DCC_PIN, DccInput
 from wayside.plan.dcc import heard, packets_function
-from wayside.plan.model import Plan
+from wayside.plan.model import Fault, Plan
 from wayside.wiring.model import Claim, Wiring
 from wayside_firmware.inputs import GROUNDED, UNKNOWN
 
@@ -20,7 +18,6 @@ FIRST_PAIR = 4
 """Address 1 is decoder 1's first pair of outputs, and a decoder has four."""
 PAIRS = 2048
 RING_BYTES = 4096
-Fault = tuple[KeyPath, str]
 
 
 def command_of(table: DccInput, address: int, thrown: bool) -> int:
@@ -41,15 +38,14 @@ def powered_by_packets(plan: Plan, location: str) -> list[str]:
 
 def supplied(plan: Plan, location: str) -> dict[str, str]:
     """The inputs that come from the rails, each with its source as the wiring sheet gives it."""
-    worked = (each for each in heard(plan) if each.at or each.manner == "position")
+    worked = (each for each in heard(plan) if each.at or each.kind == "position")
     found = {each.function: f"dcc {each.address}" for each in worked}
     return found | {packets_function(location): DCC_PIN}
 
 
 def claims(plan: Plan, location: str) -> Iterator[Claim]:
     """Raises PlanError if the input is set wrongly."""
-    if faults := list(_faults(plan, location)):
-        raise PlanError(plan.problem_at(key, message) for key, message in faults)
+    plan.refuse(_faults(plan, location))
     if table := plan.locations[location].dcc:
         yield Claim(table.pin, PURPOSE, True, ("locations", location, "dcc", "pin"), RING_BYTES)
 
@@ -84,15 +80,13 @@ def sections(
         if each.at == location and each.function in wiring.inputs:
             sample = wiring.inputs[each.function]
             command = command_of(table, each.address, each.thrown)
-            if each.manner == "button":
+            if each.kind == "button":
                 buttons.append([command, sample])
             else:
-                levels.append([command, sample, GROUNDED if each.manner == "padlock" else UNKNOWN])
+                levels.append([command, sample, GROUNDED if each.kind == "padlock" else UNKNOWN])
     present = [packets_function(location), *powered_by_packets(plan, location)]
-    pin = wiring.board.pin(table.pin)
-    assert pin
     settings = {
-        "pin": pin.number,
+        "pin": wiring.board.number_of(table.pin),
         "buttons": buttons,
         "levels": levels,
         "present": [wiring.inputs[function] for function in present if function in wiring.inputs],

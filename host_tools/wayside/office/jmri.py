@@ -9,14 +9,12 @@ from zlib import crc32
 
 from wayside.logic.program import Program
 from wayside.names import owner_in
-from wayside.office.points import Request, Telltale, requests, telltales
+from wayside.office.points import ROUTE_STATES, Request, Telltale, requests, telltales
 from wayside.plan.model import Plan
 from wayside.plan.office import SENSOR_PIN, JmriSettings
 from wayside.wiring.model import Wiring
 
 Kind = Literal["sensor", "turnout", "mast"]
-ROUTE_STATES = ("set", "locked", "traffic")
-"""Left out, for a route's signal and circuits show as much."""
 
 
 @dataclass(frozen=True)
@@ -46,9 +44,8 @@ def topic(settings: JmriSettings, kind: Kind, suffix: str, *, to_jmri: bool) -> 
     if kind == "mast":  # JMRI puts nothing in place of a mast's {0}.
         return settings.channel + settings.topics.mast + suffix
     pattern: str = getattr(settings.topics, f"{kind}_{'receive' if to_jmri else 'send'}")
-    return settings.channel + (pattern if "{0}" in pattern else pattern + "{0}").replace(
-        "{0}", suffix
-    )
+    name = pattern.replace("{0}", suffix) if "{0}" in pattern else pattern + suffix
+    return settings.channel + name
 
 
 def borrowed_sensors(plan: Plan, location: str) -> dict[str, str]:

@@ -9,6 +9,8 @@ from wayside.plan.model import Plan
 
 CALLS = ("call_normal", "call_reverse")
 CREW_VERBS = ("key", "emergency")
+ROUTE_STATES = ("set", "locked", "traffic")
+"""No office is told of them, since a route's signal and circuits show as much."""
 
 
 class Telltale(NamedTuple):

@@ -6,14 +6,13 @@ from itertools import combinations
 from typing import Any
 
 from wayside.boards import load_board
-from wayside.errors import PlanError
 from wayside.files.board_json import json_section
 from wayside.files.outline import KeyPath
 from wayside.logic.program import Program
 from wayside.names import Wire, word_in
 from wayside.office.cmri import cmri_settings, code_line, serial_line
 from wayside.office.jmri import borrowed_sensors, entries, jmri_settings, topic
-from wayside.plan.model import Plan
+from wayside.plan.model import Fault, Plan
 from wayside.wiring.model import Claim, Wiring
 
 JMRI = "office.jmri"
@@ -25,7 +24,6 @@ PIN_PURPOSES = {
     "rx": "C/MRI: rx, from the RS-485 receiver's output",
     "enable": "C/MRI: driver enable",
 }
-Fault = tuple[KeyPath, str]
 
 
 def claims(plan: Plan, programs: Mapping[str, Program], location: str) -> Iterator[Claim]:
@@ -33,8 +31,7 @@ def claims(plan: Plan, programs: Mapping[str, Program], location: str) -> Iterat
     faults = [*_network_faults(plan, location), *_sensor_faults(plan, location)]
     if location == next(iter(plan.locations)):
         faults += [*_shared_addresses(plan), *_shared_topics(plan, programs)]
-    if faults:
-        raise PlanError(plan.problem_at(key, message) for key, message in faults)
+    plan.refuse(faults)
     table = plan.locations[location]
     if table.cmri is None:
         return

@@ -1,11 +1,11 @@
 """The plan's tables for the NMRA's two buses: an input from the DCC rails, and an LCC node."""
 
 import re
-from ipaddress import IPv4Address
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from wayside.plan.links import numeric_address
 from wayside.plan.office import Prefix
 from wayside.values import Milliseconds, Name, Table, flattened
 
@@ -32,16 +32,6 @@ def undotted(text: str, size: int) -> bytes:
     if not any(number):
         raise ValueError("it cannot be all zeros")
     return number
-
-
-def _numeric(host: str) -> str:
-    try:
-        return str(IPv4Address(host))
-    except ValueError:
-        raise ValueError(
-            'give the hub\'s numeric address, such as "192.168.1.10": '
-            "looking up a name would stop a board's scan"
-        ) from None
 
 
 def _a_number(address: object) -> object:
@@ -75,7 +65,7 @@ class LccNode(Table):
 
     node: NodeId
     """Its ID, which no other node anywhere may have."""
-    hub: Annotated[str, AfterValidator(_numeric)] | None = None
+    hub: Annotated[str, numeric_address("hub")] | None = None
     """The numeric address of the hub to join over Wi-Fi, in place of pins."""
     port: int = Field(12021, ge=1, le=65535)
     """The hub's TCP port."""

@@ -7,7 +7,7 @@ from wayside.names import Wire, by_dcc, name_of
 from wayside.plan.elements import Switch
 from wayside.plan.model import Plan
 
-Manner = Literal["button", "position", "padlock"]
+InputKind = Literal["button", "position", "padlock"]
 """A button is grounded for a moment. The others stay so until the opposite command. Before any
 command a position is unknown, and a padlock is in place."""
 
@@ -21,7 +21,7 @@ class Heard(NamedTuple):
     address: int
     thrown: bool
     """Whether thrown grounds it, rather than closed."""
-    manner: Manner
+    kind: InputKind
     at: str | None
     """The location that listens."""
 
@@ -31,7 +31,7 @@ class Heard(NamedTuple):
 
     @property
     def function_word(self) -> str:
-        return Wire.PADLOCK if self.manner == "padlock" else by_dcc(self.word)
+        return Wire.PADLOCK if self.kind == "padlock" else by_dcc(self.word)
 
 
 def button_function(thing: str, verb: str) -> str:
@@ -57,7 +57,7 @@ def heard(plan: Plan) -> Iterator[Heard]:
 def heard_for(plan: Plan, name: str) -> dict[str, Heard]:
     """By word."""
     thing = plan.switches.get(name) or plan.signals.get(name)
-    rows: list[tuple[str, int | None, bool, Manner]] = []
+    rows: list[tuple[str, int | None, bool, InputKind]] = []
     if isinstance(thing, Switch):
         reverse_is_thrown = not thing.dcc_inverted
         rows = [
@@ -71,7 +71,7 @@ def heard_for(plan: Plan, name: str) -> dict[str, Heard]:
     elif thing:
         rows = [("request", thing.dcc, False, "button"), ("cancel", thing.dcc, True, "button")]
     return {
-        word: Heard(name, word, address, thrown, manner, listener(plan, thing.at))
-        for word, address, thrown, manner in rows
+        word: Heard(name, word, address, thrown, kind, listener(plan, thing.at))
+        for word, address, thrown, kind in rows
         if thing and address
     }

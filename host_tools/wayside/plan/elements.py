@@ -213,7 +213,8 @@ class Switch(Element):
 
     @property
     def has_toggle(self) -> bool:
-        return self.has_motor and self.lever in ("toggle", "toggle" if self.powered else None)
+        by_default = self.lever is None and not self.powered
+        return self.has_motor and (self.lever == "toggle" or by_default)
 
     @property
     def travel(self) -> int:

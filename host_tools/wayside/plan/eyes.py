@@ -66,18 +66,19 @@ def _ends(graph: TrackGraph, circuit: str) -> Iterator[End]:
             joint, rails = joint_beyond(edge), rails_beyond(edge)
             beyond = rails[0].piece if rails else None
             if beyond and beyond.circuit == circuit:
-                pieces += [beyond] * (beyond not in pieces)
-            elif not (edge.turns_out and piece.is_spur) and not _has(joint, Bumper):
-                yield End(edge, _has(joint, Eye), beyond.circuit if beyond else None)
+                if beyond not in pieces:
+                    pieces.append(beyond)
+            elif not (edge.turns_out and piece.is_spur) and not _standing(joint, Bumper):
+                yield End(edge, _standing(joint, Eye), beyond.circuit if beyond else None)
 
 
-def _has(joint: list[Edge], kind: type) -> tuple[Edge, ...]:
+def _standing(joint: list[Edge], kind: type) -> tuple[Edge, ...]:
     return tuple(edge for edge in joint if isinstance(edge.piece.element, kind))
 
 
 def check_eyes(document: Document, graph: TrackGraph) -> None:
     def complain(piece: Piece, message: str) -> None:
-        document.complain(("tracks", piece.track, "layout", piece.index), message)
+        document.complain(piece.key, message)
 
     things = [pieces[0] for pieces in graph.nodes.values()]
     serving: set[Piece] = set()

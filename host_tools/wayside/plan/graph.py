@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 
 from wayside.plan.crossings import mark_crossings
 from wayside.plan.elements import Crossover, EndOfBlock, Join, Signal, Slip, Switch
-from wayside.plan.layouts import Layout, Mention
+from wayside.plan.layouts import BOTH, Layout, Mention
 from wayside.plan.pieces import Edge, Piece, Port
 
 Terminal = tuple[Piece, Port]
@@ -62,7 +62,7 @@ class TrackGraph:
         return self.nodes[signal.name][0].heading(signal.facing)
 
     def with_traffic(self, edge: Edge) -> bool:
-        return self._traffic[edge.piece.track] in (edge.direction, "both")
+        return self._traffic[edge.piece.track] in (edge.direction, BOTH)
 
     @cached_property
     def turns_trains(self) -> bool:
@@ -144,7 +144,8 @@ class TrackGraph:
             if not isinstance(start, Mention):
                 came: Terminal | Mention = start
                 while isinstance(step, Mention) and len(meets[step]) > 1:
-                    came, step = step, meets[step][meets[step][0] == came]
+                    one, other_side = meets[step][:2]
+                    came, step = step, other_side if one == came else one
                 if not isinstance(step, Mention):
                     _connect(start, step)
 

@@ -1,11 +1,24 @@
 """The tables that say how boards reach each other and the office."""
 
 from ipaddress import IPv4Address
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field, field_validator
+from pydantic import AfterValidator, Field, field_validator
 
 from wayside.values import Name, Table
+
+
+def numeric_address(server: str) -> AfterValidator:
+    def checked(host: str) -> str:
+        try:
+            return str(IPv4Address(host))
+        except ValueError:
+            raise ValueError(
+                f'give the {server}\'s numeric address, such as "192.168.1.10": '
+                "looking up a name would stop a board's scan"
+            ) from None
+
+    return AfterValidator(checked)
 
 
 class Links(Table):
@@ -33,23 +46,12 @@ class LinkPins(Table):
 class Broker(Table):
     """The MQTT broker. Its password belongs in the secrets file."""
 
-    host: str
+    host: Annotated[str, numeric_address("broker")]
     """Its numeric address, such as "192.168.1.10"."""
     port: int = Field(1883, ge=1, le=65_535)
     """Its TCP port."""
     topic: str = "wayside"
     """What this railroad's topics begin with."""
-
-    @field_validator("host")
-    @classmethod
-    def _numeric(cls, host: str) -> str:
-        try:
-            return str(IPv4Address(host))
-        except ValueError:
-            raise ValueError(
-                'give the broker\'s numeric address, such as "192.168.1.10": '
-                "looking up a name would stop a board's scan"
-            ) from None
 
     @field_validator("topic")
     @classmethod

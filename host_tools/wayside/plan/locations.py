@@ -6,7 +6,7 @@ from wayside.boards import board_names, load_board
 from wayside.errors import did_you_mean, listed
 from wayside.files.document import Document
 from wayside.files.outline import KeyPath
-from wayside.names import Wire, lit_by, possible_things_in, word_in
+from wayside.names import Wire, lit_by, name_of, owner_in, possible_things_in, word_in
 from wayside.plan.buses import DCC_PIN
 from wayside.plan.tables import Location
 from wayside.rulebooks.model import HEAD_PREFIXES
@@ -110,10 +110,10 @@ def _read_pins(
 
 def _with_plain_keywords(function: str, names: Collection[str]) -> str:
     """12.Second.RED is 12.second.red. The thing's own name keeps its case."""
-    thing, dot, keyword = function.rpartition(".")
-    if not dot:
+    if not possible_things_in(function):
         return function
-    signal, _, head = thing.rpartition(".")
-    if thing not in names and f"{head.lower()}." in HEAD_PREFIXES and signal:
-        thing = f"{signal}.{head.lower()}"
-    return f"{thing}.{keyword.lower()}"
+    owner = owner_in(function)
+    signal, head = owner_in(owner), word_in(owner).lower()
+    if signal and owner not in names and f"{head}." in HEAD_PREFIXES:
+        owner = name_of(signal, head)
+    return name_of(owner, word_in(function).lower())

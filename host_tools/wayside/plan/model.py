@@ -1,12 +1,12 @@
 """A plan that has been read and found sound."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
-from wayside.errors import Problem
+from wayside.errors import PlanError, Problem
 from wayside.files.outline import KeyPath
 from wayside.plan.elements import (
     Bumper,
@@ -25,6 +25,8 @@ from wayside.plan.tables import VIRTUAL_BOARD, ExtraInput, ExtraOutput, Location
 from wayside.rulebooks.model import Rulebook
 
 Kind = TypeVar("Kind", bound=Element)
+Fault = tuple[KeyPath, str]
+"""A key of the plan, and what is wrong there."""
 
 
 @dataclass(frozen=True)
@@ -136,5 +138,9 @@ class Plan:
 
     def problem(self, name: str, message: str) -> Problem:
         """A problem at the line that names an element."""
-        node = self.graph.nodes[name][0]
-        return self.problem_at(("tracks", node.track, "layout", node.index), message)
+        return self.problem_at(self.graph.nodes[name][0].key, message)
+
+    def refuse(self, faults: Iterable[Fault]) -> None:
+        """Raise PlanError, if there are any."""
+        if problems := [self.problem_at(key, message) for key, message in faults]:
+            raise PlanError(problems)

@@ -10,6 +10,8 @@ from enum import Enum
 from functools import cached_property
 from typing import NamedTuple
 
+from wayside.files.outline import KeyPath
+from wayside.names import name_of
 from wayside.plan.elements import Bumper, Crossover, Element, Signal, Switch
 
 
@@ -72,9 +74,13 @@ class Piece:
         return self.element.name
 
     @property
+    def key(self) -> KeyPath:
+        return "tracks", self.track, "layout", self.index
+
+    @property
     def end_name(self) -> str:
         """What its contacts are called: each end of a crossover adds its track."""
-        return f"{self.name}.{self.side}" if isinstance(self.element, Crossover) else self.name
+        return name_of(self.name, self.side) if isinstance(self.element, Crossover) else self.name
 
     @property
     def is_spur(self) -> bool:

@@ -101,10 +101,6 @@ def check_rails(document: Document, graph: TrackGraph) -> None:
             _check_signal(document, graph.edge_of(signal))
 
 
-def _key(piece: Piece) -> tuple[str, str, str, int]:
-    return "tracks", piece.track, "layout", piece.index
-
-
 def _check_pieces_touch(document: Document, pieces: list[Piece]) -> None:
     name, touching = pieces[0].name, [pieces[0]]
     seen = set(touching)
@@ -124,8 +120,8 @@ def _check_pieces_touch(document: Document, pieces: list[Piece]) -> None:
             )
             advice = f" If the two ends meet, {form}." if both_at_ends else ""
             document.complain(
-                _key(piece),
-                f'circuit "{name}" is already named on line {document.line_of(_key(pieces[0]))}, '
+                piece.key,
+                f'circuit "{name}" is already named on line {document.line_of(pieces[0].key)}, '
                 f"and the two pieces do not touch. Rename this one.{advice}",
             )
 
@@ -139,17 +135,17 @@ def _check_signal(document: Document, edge: Edge) -> None:
     for beyond in joint_beyond(edge):
         other = beyond.piece
         if beyond.signal and beyond.signal.governs_block:
-            first, second = sorted((signal, other), key=lambda each: document.line_of(_key(each)))
+            first, second = sorted((signal, other), key=lambda each: document.line_of(each.key))
             facing = edge.direction if beyond.direction == edge.direction else "the same way"
             document.complain(
-                _key(second),
+                second.key,
                 f'signal "{first.name}" and signal "{second.name}" both face {facing} at one '
                 "joint. List a circuit between them, or turn one round.",
             )
             return
         if isinstance(other.element, Bumper):
             document.complain(
-                _key(signal),
+                signal.key,
                 f'signal "{signal.name}" has no track to govern: {other.element.word} '
                 f'"{other.name}" is just beyond it. Remove it, since the signal in rear already '
                 "warns of the stop, or turn it round.",

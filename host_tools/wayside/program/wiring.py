@@ -9,9 +9,7 @@ from wayside.logic.program import Program
 from wayside.plan.model import Plan
 from wayside.program import features
 from wayside.wiring.connections import Wirer
-from wayside.wiring.model import (
-    Wiring,
-)
+from wayside.wiring.model import Wiring
 
 
 def wire(plan: Plan, logic: Logic, programs: Mapping[str, Program]) -> dict[str, Wiring]:

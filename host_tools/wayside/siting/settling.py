@@ -34,8 +34,9 @@ def settle(write: Writer, names: Iterable[str], path: Path) -> Settled:
     straight_only: set[str] = set()
     while True:
         plan = _read_with_most(write, [name for name in new if name not in refused], path, refused)
-        kinds = Kinds(plan, [name for name in new if name not in refused], straight_only)
-        options = {name: kinds.options(name) for name in new if name not in refused}
+        kept = [name for name in new if name not in refused]
+        kinds = Kinds(plan, kept, straight_only)
+        options = {name: kinds.options(name) for name in kept}
         text = write(options)
         plan = read_plan(path, text) if options else plan
         try:
@@ -71,8 +72,8 @@ def _read_with_most(write: Writer, new: list[str], path: Path, refused: dict[str
         plan = read([])
     kept: list[str] = []
     # One signal may need another that comes later, so each that fails is tried once more.
-    for batches in [new], None:
-        batches = batches or [[name] for name in reversed(new) if name not in kept]
+    for again in False, True:
+        batches = [[name] for name in reversed(new) if name not in kept] if again else [new]
         while batches:
             batch = batches.pop()
             try:

@@ -51,7 +51,7 @@ def choose_sites(plan: Plan) -> list[Joint]:
             is_plain = plants.isdisjoint({joint.leaves, joint.enters} - {None})
             if sees and is_plain and not _ends_a_short_circuit(graph, joint, short):
                 sites.append(joint)
-    return _Interlockings(plan, joints, sites, plants).without_inner_sites()
+    return _Interlockings(joints, sites, plants).without_inner_sites()
 
 
 def _leads_into_a_plant(joint: Joint) -> bool:
@@ -106,10 +106,8 @@ def _ends_a_short_circuit(graph: TrackGraph, joint: Joint, short: set[str | None
 
 
 class _Interlockings:
-    def __init__(
-        self, plan: Plan, joints: list[Joint], sites: list[Joint], plants: set[str | None]
-    ) -> None:
-        self._plan, self._plants = plan, plants
+    def __init__(self, joints: list[Joint], sites: list[Joint], plants: set[str | None]) -> None:
+        self._plants = plants
         self._sites = dict.fromkeys(sites)
         self._joint_at = {edge: joint for joint in joints for edge in joint.ahead}
 
@@ -139,7 +137,7 @@ class _Interlockings:
         return not _has_a_way_round(joint, behind)
 
     def _ways(self, first: tuple[Edge, ...], sites: set[Joint], backward: bool) -> list[list[Edge]]:
-        """Each way to the next signal or the edge of the plant. None if there are too many."""
+        """Each way to the next signal or the edge of the plant. Empty if there are too many."""
         done: list[list[Edge]] = []
         paths = [[edge] for edge in first]
         while paths:

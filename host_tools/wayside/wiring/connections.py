@@ -154,8 +154,8 @@ class Wirer:
     def _choose_bus(self, device: FittedDevice, taken: set[int], key: KeyPath) -> None:
         board = self._wiring.board
         sda, scl = device.pins["sda"], device.pins["scl"]
-        buses = [bus for bus in board.i2c if bus.id not in taken]
-        fitting = [bus.id for bus in buses if sda.number in bus.first and scl.number in bus.second]
+        free = (bus for bus in board.i2c if bus.id not in taken)
+        fitting = [bus.id for bus in free if bus.fits(sda.number, scl.number)]
         if board.virtual or fitting:
             device.bus = fitting[0] if fitting else len(taken)
             return
@@ -186,7 +186,7 @@ class Wirer:
         thing = next(iter(possible_things_in(function)), function)
         nodes = self._plan.graph.nodes.get(thing)
         if own := [name for name in names if thing in possible_things_in(name)]:
-            hint = did_you_mean(function, own) or f" Use {listed(own, 'or')}."
+            hint = did_you_mean(function, own) or f" Use {listed(own)}."
         elif nodes and nodes[0].element.at != location:
             hint = f" {thing} is at {nodes[0].element.at}, so give it a pin there."
         else:

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from wayside.boards import BoardKind, BoardPin
 from wayside.errors import Problem
 from wayside.files.outline import KeyPath
-from wayside.logic.program import Equation, Need, Program, Timer
+from wayside.logic.program import Equation, Need, Program, contacts_of
 
 LeadKind = Literal["input", "output", "dimmed", "servo", "pixel"]
 
@@ -179,11 +179,7 @@ class Wiring:
         names += [name for each in program.inputs for name in (each.grounded, each.open)]
         names += [health.bit for health in program.lamp_health]
         for statement in program.statements:
-            names.append(statement.bit)
-            if isinstance(statement, Timer):
-                names.append(statement.running.bit)
-            else:
-                names += [contact.bit for term in statement.terms for contact in term]
+            names += [statement.bit, *(contact.bit for contact in contacts_of(statement))]
         for output in program.outputs:
             names += [contact.bit for contact in (output.on, output.flashing) if contact]
         names += [alarm.bit for alarm in program.alarms]

@@ -3,15 +3,9 @@
 from collections.abc import Container, Iterator
 
 from wayside.boards import BoardKind, BoardPin
-from wayside.errors import did_you_mean
+from wayside.errors import nearest
 from wayside.wiring.chips import CHIPS, find_terminal, terminals, why_unfit
-from wayside.wiring.model import (
-    LAMP_HERTZ,
-    SERVO_HERTZ,
-    FittedDevice,
-    LeadKind,
-    Terminal,
-)
+from wayside.wiring.model import LAMP_HERTZ, SERVO_HERTZ, FittedDevice, LeadKind, Terminal
 
 _FIRST_SPARE = 100
 
@@ -41,7 +35,8 @@ class PinBook:
         alike = [device for key, device in self.devices.items() if key.lower() == name.lower()]
         device = self.devices.get(name) or (alike[0] if len(alike) == 1 else None)
         if device is None:
-            hint = did_you_mean(name, self.devices).replace(" Did", " (did").replace("?", "?)")
+            meant = nearest(name, self.devices)
+            hint = f' (did you mean "{meant}"?)' if meant else ""
             raise UnfitPin(f'this location has no device called "{name}"{hint}')
         terminal = find_terminal(device, rest)
         if terminal is None:

@@ -8,9 +8,8 @@ from typing import NamedTuple
 from wayside.errors import PlanError, Problem, did_you_mean
 from wayside.logic.program import Program
 from wayside.names import Wire, aspect_in, name_of, showing, word_in
-from wayside.office.jmri import ROUTE_STATES
 from wayside.office.lcc.numbers import given_out, keep, numbered, spares
-from wayside.office.points import requests, telltales
+from wayside.office.points import ROUTE_STATES, requests, telltales
 from wayside.plan.buses import LCC_PIN, LccNode, dotted, undotted
 from wayside.plan.model import Plan
 
@@ -170,7 +169,7 @@ def _problems(plan: Plan, events: NodeEvents) -> Iterator[Problem]:
         message = f'"{name}" is not an event of location "{events.location}".{advice}'
         yield plan.problem_at((*key, "events", name), message)
     taken = {event.number for event in every}
-    users = {number: each.function for each in events.readings for number in each[1:3]}
+    users = {n: each.function for each in events.readings for n in (each.grounded, each.open)}
     for event in every:
         # One event may work several controls, and a detector's may work one too.
         shared = event in events.controls and event.name in node.events

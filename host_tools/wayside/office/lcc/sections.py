@@ -55,8 +55,7 @@ def _fault(plan: Plan, location: str, node: LccNode, board: BoardKind) -> str:
     if node.hub:
         fix = 'Use a board that has, such as "pico-w", or an MCP2515'
         return "" if board.wifi else f"the {board.title} has no Wi-Fi to reach a hub by. {fix}"
-    free = [pin.number for pin in board.pins if not (pin.reserved or pin.caution or pin.input_only)]
-    numbers = RP2_EXAMPLE if board.port == "rp2" else free
+    numbers = RP2_EXAMPLE if board.port == "rp2" else [pin.number for pin in board.plain_pins]
     example = ", ".join(
         f'{role} = "{board.prefix}{number}"'
         for role, number in zip(CAN_ROLES, numbers, strict=False)

@@ -27,7 +27,7 @@ def wire_plan(
     if text == saved.original:
         return compiled, False
     write_atomically(path, saved.saved_alike(text))
-    return compile_plan(read_plan(path, replace(saved, original=text).text)), True
+    return compile_plan(_reread(path, saved, text)), True
 
 
 def with_pins(
@@ -38,10 +38,6 @@ def with_pins(
     `detectors` is "occupied" or "clear": when the new ones ground their output.
     """
     original = read_plan(path, saved.text)
-
-    def reread(text: str) -> Plan:
-        return read_plan(path, replace(saved, original=text).text)
-
     editor = Editor(saved.original, saved.line_end)
     for name, table in original.locations.items():
         if "board" not in table.model_fields_set:
@@ -55,15 +51,19 @@ def with_pins(
     senses = _senses(original, detectors)
     # An optional contact that gets a pin can bring more logic, and so more functions, with it.
     while True:
-        plan = reread(text)
+        plan = _reread(path, saved, text)
         # Until the file is written, an error must name a line of the file as it stands.
         compiled = compile_plan(replace(plan, line_of=original.line_of))
         editor = Editor(text, saved.line_end)
         for name in plan.locations:
             _add_pins(editor, compiled, name, senses)
-        if editor.result() == text:
+        before, text = text, editor.result()
+        if text == before:
             return text, compiled
-        text = editor.result()
+
+
+def _reread(path: Path, saved: SavedText, text: str) -> Plan:
+    return read_plan(path, replace(saved, original=text).text)
 
 
 def _usual_board(plan: Plan, location: str) -> str:
