@@ -44,7 +44,7 @@ class Memory:
 
     @classmethod
     def of_route(cls, site: Site, path: Path) -> "Memory":
-        return cls(site, site.route_name(path))
+        return cls(site, locking.route_name(site, path))
 
     def __call__(self, word: Bit, which: str = "") -> Literal:
         return self.kept(self.value(word, which))

@@ -101,7 +101,7 @@ def requirements(site: Site, path: Path) -> Iterator[Requirement]:
     name = path.signal.name
     failure = f"the route of signal {name} is given up while it is still owed to a train"
     early = site.all(-indicated(site, path, "locked"), -route_released(site, path))
-    yield Requirement(name, failure, early, (name, (site.route_name(path), "locked")))
+    yield Requirement(name, failure, early, (name, (route_name(site, path), "locked")))
 
 
 @fact
@@ -115,12 +115,16 @@ def holds_only_cars(site: Site, path: Path) -> Literal:
 @fact
 def _waited(site: Site, path: Path) -> Literal:
     """Looking at the time lock of this route alone keeps the proof of a large plant quick."""
-    timer = Bit.TIME_LOCK.of(site.route_name(path))
+    timer = Bit.TIME_LOCK.of(route_name(site, path))
     return site.held_for(-lamps.signalled(site, path), site.time_lock(path.signal), timer)
 
 
+def route_name(site: Site, path: Path) -> str:
+    return path.name_in(lambda name: (name, "locked") in site.board.indications)
+
+
 def indicated(site: Site, path: Path, state: str) -> Literal:
-    return site.board.indications.get((site.route_name(path), state), FALSE)
+    return site.board.indications.get((route_name(site, path), state), FALSE)
 
 
 def in_use(site: Site, path: Path) -> Literal:

@@ -22,6 +22,7 @@ from wayside.proof.requirements.levers import (
 from wayside.proof.requirements.locking import (
     in_use,
     indicated,
+    route_name,
     spent,
     taken,
     traffic_released,
@@ -59,7 +60,7 @@ def of_home_signal(site: Site, signal: Signal, conflicts: Conflicts) -> Iterator
         unasked = "with no request, or on one that was refused, cancelled or used"
         lapsed = -stands(site, path, conflicts)
         yield never(f"proceeds {unasked}", lamps.signalled(site, path), lapsed)
-        held, seen_at = indicated(site, path, "set"), (name, (site.route_name(path), "set"))
+        held, seen_at = indicated(site, path, "set"), (name, (route_name(site, path), "set"))
         failure = f"signal {name} holds its route {unasked}"
         yield Requirement(name, failure, site.all(held, lapsed), seen_at)
     take_siding = lamps.shows_any(site, signal, lambda aspect: aspect.take_siding)

@@ -126,9 +126,6 @@ class Site:
         time = switch.release_time
         return self.crew_time(self.plan.rulebook.waits.electric_lock if time is None else time)
 
-    def route_name(self, path: Path) -> str:
-        return path.name_in(lambda name: (name, "locked") in self.board.indications)
-
     def never(self, signal: Signal, failure: str, *when: Literal) -> Requirement:
         """A requirement of one signal, which is broken when all these are true."""
         name = signal.name

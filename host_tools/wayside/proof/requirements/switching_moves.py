@@ -17,7 +17,7 @@ from wayside.proof.requirements.site import Requirement, Site, fact
 
 @fact
 def _says(site: Site, path: Path, word: Bit) -> Literal:
-    return site.board.bits.get(word.of(site.route_name(path)), FALSE)
+    return site.board.bits.get(word.of(locking.route_name(site, path)), FALSE)
 
 
 def is_spent(site: Site, path: Path) -> Literal:

@@ -6,6 +6,7 @@ from functools import cached_property
 from wayside.names import Bit
 from wayside.plan.elements import Signal
 from wayside.proof.network import TRUE, Literal
+from wayside.proof.requirements.locking import route_name
 from wayside.proof.requirements.paths import Path, next_rails
 from wayside.proof.trains.lineside import Lineside
 from wayside.proof.trains.train import Run, Train
@@ -87,7 +88,7 @@ class Traffic:
         side, signal = self.lineside, run.signal
         site = side.survey.sites[signal.at]
         if signal.kind == "home":
-            timer = Bit.TIME_LOCK.of(site.route_name(run.path))
+            timer = Bit.TIME_LOCK.of(route_name(site, run.path))
             return side.has_lasted(-run.offered, site.time_lock(signal), signal.at, timer)
         shortest = min(site.time_lock(), site.crew_time(side.plan.rulebook.waits.electric_lock))
         rivals = {path.signal.name: path.signal for path in self.near(run.path)}
