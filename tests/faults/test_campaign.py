@@ -1,8 +1,10 @@
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 from support.command import wayside
+from support.layouts import ANN_ARBOR, aspects, plan, plan_of, track
 from support.lines import line_plan
 from wayside import Railroad
 from wayside.faults.campaign import hurried, run_campaign
@@ -12,75 +14,36 @@ from wayside.plan.reader import read_plan
 from wayside.program.binary import encode
 from wayside_firmware.links.link import Link
 
-JUNCTION = """
-rulebook = "ann-arbor-1960"
-
-[tracks.main]
-traffic = "east"
-layout = [
-  { signal = "10" },
-  { circuit = "A" },
-  { switch = "mill", lock = "timed" },
-  { signal = "12", kind = "home" },
-  { circuit = "B" },
-  { switch = "3", kind = "power" },
-  { signal = "14" },
-  { circuit = "C" },
-  { switch = "team" },
-  { circuit = "D" },
-  { road = "elm", gates = true },
-]
-
-[tracks.branch]
-traffic = "east"
-layout = [{ switch = "3" }, { circuit = "E" }]
+EAST, WEST = 'facing="east"', 'facing="west"'
+MAIN = """
+    signal 10; circuit A; switch mill lock="timed"; signal 12 kind="home"; circuit B
+    switch 3 kind="power"; signal 14; circuit C; switch team; circuit D; road elm gates=true
 """
-POINTS = """
-rulebook = "nickel-plate-1942"
-tracks.main.traffic = "east"
-tracks.main.layout = [
-  { signal = 2, kind = "home" }, { circuit = "B" }, { switch = 3, kind = "power" },
-]
-"""
-ONE_TRACK = """
-rulebook = "nickel-plate-1942"
-
-[tracks.main]
-traffic = "both"
-layout = [
-  { circuit = "W" },
-  { signal = "2E", facing = "east", kind = "home" },
-  { circuit = "M" },
-  { signal = "4W", facing = "west", kind = "home" },
-  { circuit = "E" },
-]
-"""
-LONG_PLANT = POINTS.replace('{ circuit = "B" }', '{ circuit = "A" }, { circuit = "B" }')
-SINGLE_TRACK = """
-rulebook = "nickel-plate-1942"
-
-[tracks.main]
-traffic = "both"
-layout = [
-  { circuit = "W" },
-  { signal = "1", facing = "west", kind = "absolute" },
-  { signal = "2", facing = "east", kind = "absolute" },
-  { circuit = "A" },
-  { signal = "3", facing = "west" },
-  { signal = "4", facing = "east" },
-  { circuit = "B" },
-  { switch = "spur", indicator = true },
-  { signal = "5", facing = "west", kind = "absolute" },
-  { signal = "6", facing = "east", kind = "absolute" },
-  { circuit = "E" },
-]
-"""
+JUNCTION = plan(
+    ANN_ARBOR, track("main", "east", MAIN), track("branch", "east", "switch 3; circuit E")
+)
+POINTS = plan_of(("main", "east", 'signal 2 kind="home"; circuit B; switch 3 kind="power"'))
+LONG_PLANT = plan_of(
+    ("main", "east", 'signal 2 kind="home"; circuit A; circuit B; switch 3 kind="power"')
+)
 
 
-def compiled_from(tmp_path, text):
-    path = tmp_path / "plan.toml"
-    path.write_text(text, encoding="utf-8")
-    return hurried(read_plan(path))
+def two_way(layout, *tracks):
+    return plan_of(("main", "both", layout), *tracks)
+
+
+ONE_TRACK = two_way(f"""
+    circuit W; signal 2E {EAST}, kind="home"; circuit M; signal 4W {WEST}, kind="home"; circuit E
+""")
+SINGLE_TRACK = two_way(f"""
+    circuit W; signal 1 {WEST}, kind="absolute"; signal 2 {EAST}, kind="absolute"; circuit A
+    signal 3 {WEST}; signal 4 {EAST}; circuit B; switch spur indicator=true
+    signal 5 {WEST}, kind="absolute"; signal 6 {EAST}, kind="absolute"; circuit E
+""")
+
+
+def hurried_plan(text):
+    return hurried(read_plan(Path("test.toml"), text))
 
 
 def with_logic(compiled, change):
@@ -120,8 +83,8 @@ def test_every_example_survives_a_sample():
     assert done.out.split("\nall")[1].split()[0] == "30"
 
 
-def test_the_same_seed_gives_the_same_campaign(tmp_path):
-    compiled = compiled_from(tmp_path, JUNCTION)
+def test_the_same_seed_gives_the_same_campaign():
+    compiled = hurried_plan(JUNCTION)
     first, again, other = (run_campaign(compiled, 40, seed) for seed in (1, 1, 2))
     assert first == again != other
 
@@ -134,7 +97,7 @@ def test_a_detector_stuck_at_clear_is_counted_as_beyond_software(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("plan", "change", "complaint"),
+    ("text", "change", "complaint"),
     [
         (JUNCTION, blind_to(lambda bit: bit == "A.clear"), "while A is occupied"),
         (JUNCTION, blind_to(lambda bit: bit.startswith("team."), "14."), "while team."),
@@ -160,8 +123,8 @@ def test_a_detector_stuck_at_clear_is_counted_as_beyond_software(tmp_path):
         "an indicator's approach",
     ],
 )
-def test_the_watcher_catches_logic_that_ignores(tmp_path, plan, change, complaint):
-    compiled = compiled_from(tmp_path, plan)
+def test_the_watcher_catches_logic_that_ignores(text, change, complaint):
+    compiled = hurried_plan(text)
     tally = run_campaign(compiled, 20_000, images=with_logic(compiled, change))
     assert [failure.kind for failure in tally.failures][-1:] == ["unsafe"]
     assert complaint in tally.failures[-1].text
@@ -175,8 +138,8 @@ def test_the_watcher_catches_logic_that_ignores(tmp_path, plan, change, complain
     ],
     ids=["route locking", "time locking"],
 )
-def test_the_watcher_catches_points_that_are_freed_early(tmp_path, change, has_train, complaint):
-    compiled = compiled_from(tmp_path, LONG_PLANT)
+def test_the_watcher_catches_points_that_are_freed_early(change, has_train, complaint):
+    compiled = hurried_plan(LONG_PLANT)
 
     def complaints(images):
         railroad = Railroad(compiled, images=images)
@@ -193,6 +156,39 @@ def test_the_watcher_catches_points_that_are_freed_early(tmp_path, change, has_t
 
     assert complaints(None) == ""
     assert complaint in complaints(with_logic(compiled, change))
+
+
+def homes_with_a_headblock_between(beyond_it, *tracks):
+    layout = f"""
+        circuit W; signal 2 {EAST}, kind="home"; circuit A; signal 3 {WEST}, kind="absolute"
+        signal 4 {EAST}; circuit B; {beyond_it}; signal 5 {WEST}, kind="home"; circuit E
+    """
+    return hurried_plan(two_way(layout, *tracks))
+
+
+def with_both_homes_requested(compiled, change=None):
+    railroad = Railroad(compiled, images=change and with_logic(compiled, change))
+    watcher = Watcher(railroad)
+    for home in "5", "2":
+        railroad.signal(home).request()
+        railroad.wait(5)
+    assert "Stop" not in aspects(railroad, "2 5")
+    watcher.look()
+    return {text for _, text in watcher.unsafe}
+
+
+def test_opposing_homes_may_lead_to_a_siding_only_while_an_automatic_keeps_the_trains_apart():
+    siding = "siding", "both", "switch s; circuit S"
+    compiled = homes_with_a_headblock_between('switch s diverges="east"', siding)
+    assert with_both_homes_requested(compiled) == set()
+    blind = blind_to(lambda bit: bit.startswith("5."), "4.")
+    assert with_both_homes_requested(compiled, blind) == {"signals 2 and 5 both lead to B"}
+
+
+def test_with_no_siding_between_them_opposing_homes_are_caught_whatever_the_automatic_shows():
+    blind = blind_to(lambda bit: True, ("2.unopposed", "5.unopposed"))
+    complaints = with_both_homes_requested(homes_with_a_headblock_between(""), blind)
+    assert "signals 2 and 5 both lead to B" in complaints
 
 
 def test_the_watcher_catches_firmware_that_trusts_an_old_word(tmp_path, monkeypatch):

@@ -13,7 +13,8 @@ from wayside.plan.reader import read_plan
 @pytest.mark.soak
 def test_faults_on_random_plans():
     run = 0
-    for seed in *range(20), 86:  # That one has a power district over three boards.
+    # 86 has a power district over three boards, and 211 has opposing homes on a ring.
+    for seed in *range(20), 86, 211:
         try:
             compiled = hurried(read_plan(Path("plan.toml"), evening_plan(seed)))
         except PlanError:

@@ -6,8 +6,9 @@ from functools import partial
 from wayside.faults.appliance_rules import ApplianceRules
 from wayside.faults.lining import Lining
 from wayside.faults.meters import Meters
+from wayside.faults.opposition import Opposition
 from wayside.faults.orders import Orders
-from wayside.faults.plant_rules import PlantRules
+from wayside.faults.route_locking import RouteLocking
 from wayside.faults.rules import Breach, Inspector, Rule
 from wayside.faults.signal_rules import SignalRules
 from wayside.faults.tumble_down import TumbleDown
@@ -27,10 +28,11 @@ class Watcher:
         self.without_program = inspector.without_program
         routes = railroad.compiled.routes
         lining = Lining(inspector, routes, railroad.compiled.logic.masts)
-        signals, plants = SignalRules(inspector, lining), PlantRules(inspector, lining)
+        signals, locking = SignalRules(inspector, lining), RouteLocking(inspector, lining)
         appliances, lines = ApplianceRules(inspector), TumbleDown(inspector, lining)
-        self._rules: list[Rule] = [plants.opposition]
-        self._rules += [partial(plants.route_locking, home) for home in plants.homes]
+        homes = [signal for signal in plan.signals.values() if signal.kind == "home"]
+        self._rules: list[Rule] = [Opposition(inspector, lining, homes).rule]
+        self._rules += [partial(locking.rule, home) for home in homes]
         self._rules += [partial(lines.rule, headblock) for headblock in lines.headblocks]
         self._rules += [partial(signals.block, signal) for signal in plan.signals.values()]
         self._rules += [partial(appliances.road, road) for road in plan.roads.values()]

@@ -1,4 +1,4 @@
-"""What home signals promise: no opposing route, and points that stay as they are."""
+"""The points of a home signal's route stay as they are, for as long as a train may need them."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -20,51 +20,12 @@ class Showing(NamedTuple):
     ended: int | None = None
 
 
-class PlantRules:
+class RouteLocking:
     def __init__(self, inspector: Inspector, lining: Lining) -> None:
         self._see, self._meters, self._lining = inspector, inspector.meters, lining
-        self.homes = [signal for signal in inspector.plan.signals.values() if signal.kind == "home"]
         self._last_shown: dict[str, Showing] = {}
 
-    def opposition(self) -> Iterator[Breach]:
-        """Two home signals never lead trains towards each other, or across each other."""
-        claimed: dict[str, tuple[Signal, object, int]] = {}
-        for home in self.homes:
-            aspect = self._lining.proceed(home)
-            if not aspect or self._see.read(self._meters.beyond_reach[home.name]):
-                continue
-            for place, manner, lined in self._reach(home):
-                other, its_manner, it_lined = claimed.setdefault(place, (home, manner, lined))
-                if its_manner != manner and other is not home:
-                    began = max(self._meters.aspects[each.name].since for each in (home, other))
-                    slowest = max(sluggishness(home), sluggishness(other))
-                    deadline = max(began, lined, it_lined) + slowest
-                    text = f"signals {other.name} and {home.name} both lead to {place}"
-                    yield Breach(deadline, home.name, text)
-
-    def _reach(self, home: Signal) -> Iterator[tuple[str, object, int]]:
-        """Each place that it leads a train to, the way that it does, and when it knew that."""
-        signal, passed, lined = home, set[Edge](), 0
-        while path := self._lining.only_path(signal):
-            route = path.route
-            # A contact that has only just changed may point a cleared signal the wrong way.
-            crossing = 0 if signal.at == home.at else self._see.plan.settings.link_timeout
-            lined = max(lined, path.known_by + crossing if path.known_by else 0)
-            if any(edge in passed or edge.reverse in passed for edge in route.edges):
-                return
-            passed.update(route.edges)
-            for edge in route.edges:
-                for other in edge.crosses if signal is home else ():
-                    names = sorted({edge.piece.name, other.piece.name})
-                    yield " and ".join(names), home.name, lined
-                if edge.piece.circuit:
-                    yield edge.piece.circuit, edge.sense, lined
-            ahead = route.next_signal
-            if not ahead or ahead.kind != "automatic" or not route.edges:
-                return
-            signal = ahead
-
-    def route_locking(self, home: Signal) -> Iterator[Breach]:
+    def rule(self, home: Signal) -> Iterator[Breach]:
         """The points of a route stay while it shows, in front of its train, and for its time."""
         showing = self._follow(home)
         if showing is None:
