@@ -26,15 +26,13 @@ class ApplianceRules:
         wait = waits.electric_lock if switch.release_time is None else switch.release_time
         releasing = switch.release_circuit
         circuit = see.meters.levels.get(Wire.CLEAR.of(releasing)) if releasing else None
-        if padlock and circuit and (not see.read(circuit) or self._lately(circuit, padlock)):
-            wait = 0
+        if padlock and circuit:
+            left_lately = see.known_by(circuit, padlock.location) >= padlock.steady_since
+            wait = 0 if not see.read(circuit) or left_lately else wait
         opened = self._openings(switch)
         if opened or switch.lock == "automatic":
             wait = 0
         yield from self._waited(switch, Wire.UNLOCK, [padlock, *opened], wait)
-
-    def _lately(self, circuit: Meter[bool], padlock: Meter[bool]) -> bool:
-        return self._see.known_by(circuit, padlock.location) >= padlock.steady_since
 
     def wait_lamp(self, switch: Switch) -> Iterator[Breach]:
         """Rule 513: the lamp lights only once the switch or its bolt has stood open long enough."""

@@ -12,13 +12,14 @@ from wayside.rulebooks.model import Aspect
 ARM_TRAVEL_MS = 5_000
 
 
-class Path(NamedTuple):
+class LinedRoute(NamedTuple):
     route: Route
     known_by: int
     """When the signal's board must have learnt that the switches lead this way."""
 
 
 def sluggishness(signal: Signal) -> int:
+    """How long its arm or its fading lamps may go on showing an aspect that has been taken away."""
     return ARM_TRAVEL_MS if signal.is_semaphore else signal.fade
 
 
@@ -35,18 +36,18 @@ class Lining:
         is_proceed = aspect and aspect.speed != "stop" and aspect != self._worst[signal.name]
         return aspect if is_proceed else None
 
-    def paths(self, signal: Signal) -> list[Path]:
+    def paths(self, signal: Signal) -> list[LinedRoute]:
         """The route that its facing points pick out. Points with no contacts leave several."""
         return list(self._narrowed(self.routes.of_signal[signal.name], 0, 0))
 
-    def only_path(self, signal: Signal) -> Path | None:
+    def only_path(self, signal: Signal) -> LinedRoute | None:
         paths = self.paths(signal)
         return paths[0] if len(paths) == 1 else None
 
-    def _narrowed(self, routes: list[Route], place: int, known_by: int) -> Iterator[Path]:
+    def _narrowed(self, routes: list[Route], place: int, known_by: int) -> Iterator[LinedRoute]:
         """These routes agree as far as this place among their edges."""
         if len(routes) <= 1:
-            yield from (Path(route, known_by) for route in routes)
+            yield from (LinedRoute(route, known_by) for route in routes)
             return
         while len({route.edges[place] for route in routes}) == 1:
             place += 1

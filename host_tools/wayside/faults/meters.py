@@ -42,6 +42,7 @@ class Meter(Generic[Value]):
     """The longest change that the board which acts on it may never see."""
     on_another_node: bool = False
     readers: set[int] = field(default_factory=set)
+    """The rules that have read it, by number."""
     earlier: int = 0
     """When it took the value that it had before this one."""
     _steady_before: int = 0
@@ -169,16 +170,18 @@ class Meters:
                 self._network.call_at(now + REWRITE_MS, partial(self.read_chips, location))
             (self._failed.add if failed else self._failed.discard)(chip)
         for name, chips in self._on_chips[location].items():
-            down = [chip for chip in chips if (location, chip) in self._failed]
-            upset = any(now < self._upset_until.get((location, chip), 0) for chip in chips)
-            self.record(self.beyond_reach[name], bool(down) or upset)
+            self.record(self.beyond_reach[name], any(self._is_amiss(location, c) for c in chips))
             if name in self.silent:
+                down = (chip for chip in chips if (location, chip) in self._failed)
                 on_a_bus = any(board.wiring.devices[chip].chip in BUS_CHIPS for chip in down)
                 self.record(self.silent[name], on_a_bus)
         for name, device in self._chip_of[location].items():
-            upset = now < self._upset_until.get((location, device), 0)
-            self.record(self.cut_off[name], upset or (location, device) in self._failed)
+            self.record(self.cut_off[name], self._is_amiss(location, device))
         self._changes[location] = -1
+
+    def _is_amiss(self, location: str, device: str) -> bool:
+        chip = location, device
+        return chip in self._failed or self._network.now < self._upset_until.get(chip, 0)
 
     def is_cut_off(self, function: str) -> bool:
         return function in self.cut_off and self.cut_off[function].value

@@ -7,9 +7,9 @@ from wayside.faults.appliance_rules import ApplianceRules
 from wayside.faults.lining import Lining
 from wayside.faults.meters import Meters
 from wayside.faults.opposition import Opposition
-from wayside.faults.orders import Orders
 from wayside.faults.route_locking import RouteLocking
 from wayside.faults.rules import Breach, Inspector, Rule
+from wayside.faults.sent_meters import SentMeters
 from wayside.faults.signal_rules import SignalRules
 from wayside.faults.tumble_down import TumbleDown
 from wayside.harness.railroad import Railroad
@@ -23,7 +23,7 @@ class Watcher:
         """The locations where a chip has held an output wrong, out of its board's reach."""
         self._network, plan = railroad.network, railroad.plan
         self.meters = Meters(railroad, self._moved)
-        self._orders = Orders(railroad, self.meters)
+        self._sent = SentMeters(railroad, self.meters)
         self._inspector = inspector = Inspector(plan, self.meters)
         self.without_program = inspector.without_program
         routes = railroad.compiled.routes
@@ -57,7 +57,7 @@ class Watcher:
     def look(self) -> None:
         self._settle()
         self.meters.read_outputs()
-        self._orders.read_motors()
+        self._sent.read_motors()
 
     def _settle(self) -> None:
         """Judge the state that has stood from the last instant until now."""

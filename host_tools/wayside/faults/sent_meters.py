@@ -22,7 +22,7 @@ BACKLOG_MS = 50
 END_OF_STROKE_MS = 500
 
 
-class Orders:
+class SentMeters:
     def __init__(self, railroad: Railroad, meters: Meters) -> None:
         self._plan, self._network, self._meters = railroad.plan, railroad.network, meters
         self._motors: list[Switch] = []
