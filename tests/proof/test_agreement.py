@@ -9,7 +9,7 @@ from wayside.emulation.board import Board
 from wayside.program.binary import decode
 from wayside.proof.board import Board as ModelBoard
 from wayside.proof.model import Model
-from wayside.proof.network import Network, Simulation
+from wayside.proof.network import FALSE, Network, Simulation
 from wayside.proof.random_events import GRANTING, grounded_at_rest
 from wayside.proof.rehearsal import Contact, Control, Power, Rehearsal
 
@@ -47,7 +47,7 @@ def test_one_board_agrees_from_its_pins_to_its_outputs(compiled, name):
                 true = {bit for bit, literal in modelled.bits.items() if value(literal)}
                 assert true == set(filter(board.bit, modelled.bits)), (turn, rehearsal.now)
                 for function, on in modelled.outputs.items():
-                    if not value(modelled.flashing.get(function, -1)):
+                    if not value(modelled.flashing.get(function, FALSE)):
                         assert board.output(function) == bool(value(on)), function
                 ever_true |= true
             action = random_action(dice, program, field)

@@ -86,6 +86,7 @@ TRUSTED = {
 @pytest.mark.parametrize("name", PLANS)
 def test_it_is_proved_and_says_what_it_trusts(name):
     report = Proof(compiled(PLANS[name])).run()
+    assert report.unproved == ()
     if name in TRUSTED:
         assert any(TRUSTED[name] in each.words for each in report.protection.trusted)
 
@@ -150,7 +151,7 @@ def random_hardware(seed):
 @pytest.mark.soak
 @pytest.mark.parametrize("seed", range(40))
 def test_any_mixture_of_the_options_is_proved(seed):
-    Proof(compiled(random_hardware(seed))).run()
+    assert Proof(compiled(random_hardware(seed))).run().unproved == ()
 
 
 def test_a_direction_may_be_dropped_once_points_with_no_contacts_are_about_to_move():

@@ -2,7 +2,6 @@
 
 import random
 import re
-from functools import partial
 
 import pytest
 
@@ -20,7 +19,6 @@ from support.mutants import (
     mutants_of,
     verdict_on,
 )
-from wayside import Railroad
 from wayside.proof import Proof, ProofError
 
 DAMAGE = [
@@ -37,19 +35,18 @@ DAMAGE = [
 
 
 @pytest.mark.parametrize(("name", "change", "failure"), DAMAGE, ids=[each[1] for each in DAMAGE])
-def test_damage_is_told_as_a_story_and_as_a_test_that_fails(compiled, name, change, failure):
+def test_damage_is_told_as_a_story_and_as_a_test_that_fails(
+    compiled, run_written_test, name, change, failure
+):
     railroad = compiled(name)
     images = mutant(railroad, change).images(railroad)
     with pytest.raises(ProofError, match=rf"{name}.toml:\d+: unsafe: .*({failure})") as caught:
         Proof(railroad, images).run()
     assert "0.00 s  the boards start" in str(caught.value)
 
-    test = {}
-    exec(caught.value.test, test)
-    test["test_counterexample"]()
-    test["Railroad"] = partial(Railroad, images=images)
+    run_written_test(caught.value.test)
     with pytest.raises(AssertionError, match=failure):
-        test["test_counterexample"]()
+        run_written_test(caught.value.test, images)
 
 
 @pytest.mark.parametrize("timer", ["2.time lock", "OS.vacant", "tower powered for 30000 ms"])

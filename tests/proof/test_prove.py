@@ -10,6 +10,7 @@ import pytest
 from support import tools
 from support.command import wayside
 from support.mutants import PLANS, mutant
+from support.panel import saved
 from support.random_plans import double_ended_yard, fitted_plan, long_line, plan_text, random_plan
 from wayside import resources
 from wayside.compiler import compile_plan
@@ -21,11 +22,6 @@ from wayside.proof.window import Window
 EXAMPLES = resources.example_plans()
 
 
-def saved(folder, text):
-    (folder / "plan.toml").write_text(text, encoding="utf-8")
-    return folder / "plan.toml"
-
-
 def one_way(folder, *layout):
     tracks = {"main": {"traffic": "east", "layout": layout}}
     return saved(folder, plan_text(tracks, rulebook="ann-arbor-1960"))
@@ -33,12 +29,6 @@ def one_way(folder, *layout):
 
 def never_clears(folder):
     return one_way(folder, {"signal": "1", "requires": "A.occupied"}, {"circuit": "A"})
-
-
-def run_test_in(path):
-    namespace = {}
-    exec(path.read_text(encoding="utf-8"), namespace)
-    namespace["test_counterexample"]()
 
 
 def abc_says(path):
@@ -109,13 +99,13 @@ def test_what_is_expected_of_a_plant_is_so_and_leaves_little_to_guess(tmp_path, 
     assert len(guessed) < len(held) / 2
 
 
-def test_a_signal_that_can_never_clear_is_reported_with_a_failing_test(tmp_path):
+def test_a_signal_that_can_never_clear_is_reported_with_a_failing_test(tmp_path, run_written_test):
     plan = never_clears(tmp_path)
     result = wayside("prove", plan)
     assert result.status == 1
     assert result.err.startswith(f"{plan}:6: signal 1 can never clear")
     with pytest.raises(AssertionError):
-        run_test_in(tmp_path / "test_plan_counterexample.py")
+        run_written_test((tmp_path / "test_plan_counterexample.py").read_text("utf-8"))
 
 
 def test_signals_that_wait_for_each_other_across_a_link_are_reported(tmp_path):
@@ -125,22 +115,22 @@ def test_signals_that_wait_for_each_other_across_a_link_are_reported(tmp_path):
     assert "signal 1 can never clear" in wayside("prove", plan).err
 
 
-def test_a_lock_that_can_never_release_is_reported(tmp_path):
+def test_a_lock_that_can_never_release_is_reported(tmp_path, run_written_test):
     switch = {"switch": "x", "lock": "timed", "requires": "1.proceed"}
     result = wayside("prove", one_way(tmp_path, {"signal": "1"}, {"circuit": "A"}, switch))
     assert "the lock on switch x can never release" in result.err
     with pytest.raises(AssertionError):
-        run_test_in(tmp_path / "test_plan_counterexample.py")
+        run_written_test((tmp_path / "test_plan_counterexample.py").read_text("utf-8"))
 
 
-def test_signals_that_chase_each_other_for_ever_are_reported(tmp_path):
+def test_signals_that_chase_each_other_for_ever_are_reported(tmp_path, run_written_test):
     first = {"signal": "1", "requires": "3.stop", "at": "here"}
     second = {"signal": "3", "requires": "1.proceed", "at": "there"}
     result = wayside("prove", one_way(tmp_path, first, {"circuit": "A"}, second, {"circuit": "B"}))
     assert result.status == 1
     assert re.search(r"plan.toml:\d+: .* may keep changing", result.err)
     with pytest.raises(AssertionError):
-        run_test_in(tmp_path / "test_plan_counterexample.py")
+        run_written_test((tmp_path / "test_plan_counterexample.py").read_text("utf-8"))
 
 
 def test_one_aspect_that_a_condition_rules_out_is_only_a_warning(tmp_path):
@@ -168,6 +158,5 @@ def test_a_file_of_the_users_own_is_never_overwritten(tmp_path):
 def test_the_requirements_share_no_code_with_the_signalling():
     for path in Path(inspect.getfile(prove)).parent.rglob("*.py"):
         imports = re.findall(r"^\s*(?:from|import) (\S+)", path.read_text("utf-8"), re.MULTILINE)
-        assert not [
-            name for name in imports if re.match(r"wayside\.(signalling|plan\.routes)", name)
-        ]
+        shared = r"wayside\.(signalling|plan\.(routes?|lines))\b"
+        assert [name for name in imports if re.match(shared, name)] == [], path

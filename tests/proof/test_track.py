@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from support.layouts import NICKEL_PLATE, compiled, plan, track
+from support.layouts import compiled, plan_of
 from support.random_plans import jumbled_plan, model_plan
 from wayside import PlanError
 from wayside.proof import Proof
@@ -14,20 +14,16 @@ EAST, WEST = 'facing="east"', 'facing="west"'
 HOME, POWER = 'kind="home", mast="three-head-home"', 'kind="power"'
 
 
-def railroad_of(*tracks):
-    return plan(NICKEL_PLATE, *(track(*each) for each in tracks))
-
-
 def crossovers(order):
     signal = 'diverging=true, mast="three-head"'
     one = f'signal 2 {signal}; circuit T; crossover A diverges="east"; crossover B diverges="west"'
     two = f"signal 4 {signal}; circuit U; crossover {order[0]}; crossover {order[1]}"
-    return railroad_of(("one", "east", one), ("two", "east", two))
+    return plan_of(("one", "east", one), ("two", "east", two))
 
 
 def junction(speed, home=HOME):
     main = f'circuit A; signal 2 {home}; circuit T; switch P {POWER}, speed="{speed}"; circuit M'
-    return railroad_of(("main", "east", main), ("leg", "east", "switch P; circuit B"))
+    return plan_of(("main", "east", main), ("leg", "east", "switch P; circuit B"))
 
 
 def branch(end):
@@ -35,7 +31,7 @@ def branch(end):
         circuit W; signal 2 {EAST}, kind="absolute"; circuit A; signal 3 {WEST}; signal 4 {EAST}
         circuit B; {end}
     """
-    return railroad_of(("main", "both", layout))
+    return plan_of(("main", "both", layout))
 
 
 def loop(exit_signal):
@@ -44,12 +40,12 @@ def loop(exit_signal):
         circuit A; signal 3 {WEST}; signal 4 {EAST}
         circuit T; switch P kind="spring", diverges="east"; circuit L; {exit_signal}; switch P
     """
-    return railroad_of(("main", "both", layout))
+    return plan_of(("main", "both", layout))
 
 
 def spur(leg):
     main = f'circuit A; signal 2 {HOME}; circuit T; switch P {POWER}, diverges="east"; circuit M'
-    return railroad_of(("main", "east", main), *leg)
+    return plan_of(("main", "east", main), *leg)
 
 
 NEAR_MISSES = {
@@ -92,7 +88,7 @@ def test_a_loop_whose_exit_needs_the_same_switch_is_worth_no_warning():
         circuit A; signal 2 {EAST}, {HOME}; circuit T; switch P {POWER}, diverges="east"
         signal 3 {WEST}, {HOME}; circuit L; signal 4 {EAST}, {HOME}; switch P
     """
-    assert Proof(compiled(railroad_of(("main", "both", layout)))).run().warnings == ()
+    assert Proof(compiled(plan_of(("main", "both", layout)))).run().warnings == ()
 
 
 @pytest.mark.soak

@@ -3,7 +3,6 @@
 import base64
 import json
 import re
-from functools import partial
 from pathlib import Path
 
 import pytest
@@ -11,18 +10,13 @@ import pytest
 from support.command import wayside
 from support.layouts import OHIO, compiled, plan, track
 from support.mutants import mutant, mutants_of
+from support.panel import saved
 from support.unsafe_once import EAST, HOME, PLANS, POWER, WEST
-from wayside import Railroad
 from wayside.compiler import compile_plan
 from wayside.proof import Proof, ProofError, protection_of
 from wayside.proof.reachability import OutOfTimeError
 
 OLD_PROGRAMS = json.loads(Path(__file__).with_name("programs_of_8b0af26.json").read_text("utf-8"))
-
-
-def saved(folder, text):
-    (folder / "plan.toml").write_text(text, encoding="utf-8")
-    return folder / "plan.toml"
 
 
 def on_trains_alone(railroad, images, harm):
@@ -48,13 +42,13 @@ HARMS = [
 
 
 @pytest.mark.parametrize(("name", "harm"), HARMS, ids=[name for name, _ in HARMS])
-def test_the_logic_of_8b0af26_is_caught_and_todays_passes_its_test(name, harm, tmp_path):
+def test_the_logic_of_8b0af26_is_caught_and_todays_passes_its_test(
+    name, harm, tmp_path, run_written_test
+):
     railroad = compile_plan(saved(tmp_path, PLANS[name]))
     with pytest.raises(ProofError, match=f"unsafe: .*{harm}") as caught:
         on_trains_alone(railroad, old_images(name), harm).run()
-    test = {}
-    exec(caught.value.test, test)
-    test["test_counterexample"]()
+    run_written_test(caught.value.test)
 
 
 @pytest.mark.parametrize(
@@ -73,7 +67,9 @@ def test_no_train_comes_to_harm_on_those_plans_today(name):
     assert outcome.proved
 
 
-def test_a_train_two_blocks_back_cannot_stop_where_advance_approach_is_used(tmp_path):
+def test_a_train_two_blocks_back_cannot_stop_where_advance_approach_is_used(
+    tmp_path, run_written_test
+):
     railroad = compile_plan(saved(tmp_path, PLANS["advance"]))
     images = next(
         each.images(railroad)
@@ -84,12 +80,9 @@ def test_a_train_two_blocks_back_cannot_stop_where_advance_approach_is_used(tmp_
         on_trains_alone(railroad, images, "in front of a train").run()
     story = r"(?s)circuit far reads occupied.*too close to stop.*motor_reverse is on"
     assert re.search(story, str(caught.value))
-    test = {}
-    exec(caught.value.test, test)
-    test["test_counterexample"]()
-    test["Railroad"] = partial(Railroad, images=images)
+    run_written_test(caught.value.test)
     with pytest.raises(AssertionError, match="in front of a train"):
-        test["test_counterexample"]()
+        run_written_test(caught.value.test, images)
 
 
 def test_a_route_that_crosses_over_and_back_is_held_for_a_train_half_way():
