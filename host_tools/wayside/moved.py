@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 from importlib.abc import Loader
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
@@ -57,16 +58,40 @@ MODULES = {
     "wiring_sheet.picture": "wiring.sheet.picture",
     "wiring_sheet.sheet": "wiring.sheet.sheet",
 }
+
+
+def _now_in(part: str, *names: str) -> dict[str, str]:
+    return {name: f"{part}:{name}" for name in names}
+
+
 # For each module, where it is now: the names that it used to offer, and what they are called now.
 NAMES = {
     "emulation.pins": {"Surroundings": "PinOwner"},
     "faults.activity": {"Workings": "Activity"},
+    "faults.signal_rules": _now_in("faults.lining", "ARM_TRAVEL_MS"),
+    "panel.diagram": _now_in("panel.drawing.picture", "PAGE"),
     "panel.drawing.svg": {"Look": "Indication"},
     "panel.indications": {"Looks": "Indications"},
+    "panel.layout.columns": _now_in("panel.layout.spacing", "RAGGED"),
+    "panel.layout.sheet": _now_in("panel.layout.geometry", "length_of", "share"),
+    "panel.layout.survey": _now_in("panel.layout.spacing", "Measure"),
     "plan.graph": {"Node": "Piece"},
     "plan.routes": {"Surroundings": "Approaches"},
+    "program.wiring": _now_in("wiring.connections", "REMOTE"),
     "proof.random_events": {"Surroundings": "RandomEvents"},
+    "proof.requirements.crossings": _now_in(
+        "proof.requirements.road_approaches", "LONGEST_DEPARTURE"
+    ),
+    "proof.requirements.power_switches": _now_in("proof.requirements.motors", "LONGEST_COIL_PULSE"),
+    "proof.verdict": _now_in("proof.questions", "RUNS_TRIED_AS_EXAMPLES", "SECONDS_FOR_AN_EXAMPLE"),
     "signalling.home_signal": {"Manner": "RequestKind"},
+    "signalling.power_switch": _now_in("signalling.switch_machine", "COIL_PULSE", "RUN_ON"),
+    "signalling.road_crossing": _now_in(
+        "signalling.road_approaches",
+        "FARTHEST_APPROACH",
+        "FEET_A_SECOND_AT_ONE_MPH",
+        "LEAST_WARNING_SECONDS",
+    ),
 }
 
 
@@ -98,8 +123,16 @@ class _Moved(Loader):
 class _Renamed(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
         super().exec_module(module)
-        for old, new in NAMES[self.name.removeprefix("wayside.")].items():
-            setattr(module, old, getattr(module, new))
+        # Looked up only when asked for, so that an old name adds no import and no circle.
+        vars(module)["__getattr__"] = partial(_old_name, module)
+
+
+def _old_name(module: ModuleType, old: str) -> object:
+    new = NAMES[module.__name__.removeprefix("wayside.")].get(old)
+    if new is None:
+        raise AttributeError(f"module {module.__name__!r} has no attribute {old!r}")
+    part, _, name = new.rpartition(":")
+    return getattr(import_module(f"wayside.{part}") if part else module, name)
 
 
 def install() -> None:

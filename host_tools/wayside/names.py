@@ -158,7 +158,7 @@ def indication_bit(thing: str, state: str) -> str:
     return f"{thing}.{state} indication"
 
 
-def showing(aspect: str) -> str:
+def aspect_state(aspect: str) -> str:
     """The state in which a signal's indication tells of an aspect."""
     return _SHOWS + aspect
 

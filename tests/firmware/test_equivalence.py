@@ -14,7 +14,7 @@ from wayside_firmware.inputs import take_samples
 WEEK = 7 * 24 * 3600 * 1000
 FLASHING = line(
     'fade = "150 ms"',
-    beyond='{ circuit = "D" }, { road = "lane" }, { circuit = "E" }',
+    beyond="circuit D; road lane; circuit E",
     board="pico-2",
 )
 # Nothing here shimmers or is sensed, so the logic can rest while the arms, lamps and gates move.

@@ -211,7 +211,7 @@ def test_positions_that_cannot_work_are_refused():
 
 
 def test_a_points_servo_gets_no_pulse_until_it_is_told_to_move():
-    points = '{ switch = "s", kind = "power", motor = "servo" }'
+    points = 'switch s kind = "power", motor = "servo"'
     board = settled(line(beyond=points).replace('"3" }', '"3", kind = "home" }'))
     board.advance(130_000)
     assert board.servo("s.servo") is None
@@ -229,9 +229,7 @@ def test_a_points_servo_gets_no_pulse_until_it_is_told_to_move():
 
 
 def test_servo_gates_start_down_and_come_down_in_time():
-    crossing = (
-        '{ circuit = "D" }, { road = "r", gates = true, gate_drive = "servo" }, { circuit = "E" }'
-    )
+    crossing = 'circuit D; road r gates = true, gate_drive = "servo"; circuit E'
     board = board_of(line(beyond=crossing))
     board.power_on()
     board.advance(100)

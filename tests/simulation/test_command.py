@@ -3,6 +3,7 @@ import re
 import pytest
 
 from support.command import wayside
+from support.layouts import OHIO, plan, track
 from support.small_railroads import BRICKYARD, CROSSOVER, JUNCTION, PASSING_SIDING, RING, ROAD
 
 
@@ -42,6 +43,19 @@ def test_rule_513_holds_the_train_with_the_switch_open(simulate):
     out = simulate(BRICKYARD).out
     assert 120 <= time_of("wait lamp at ramp", out) - time_of("throws ramp", out) <= 122
     assert time_of("restores ramp", out) > time_of("wait lamp at ramp", out)
+
+
+@pytest.mark.parametrize(("options", "waits"), [("", False), (", rule_513 = true", True)])
+def test_a_crew_with_a_toggle_waits_only_if_the_plan_asks(simulate, options, waits):
+    out = simulate(BRICKYARD.replace('"ramp"', f'"ramp", motor = "servo"{options}')).out
+    assert "throws ramp" in out
+    assert ("wait lamp at ramp" in out) == waits
+
+
+def test_trains_that_cannot_meet_run_in_turn(simulate):
+    layout = 'signal 1 facing="east"; circuit A; circuit B; signal 2 facing="west"; circuit C'
+    out = simulate(plan(OHIO, track("oval", "both", layout, "loop = true"))).out
+    assert_in_order(out, "heading east", "Train 1 has finished", "heading west", "2 trains got")
 
 
 def test_a_bolt_lock_is_worked_five_minutes_before_its_switch(simulate):

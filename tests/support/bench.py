@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from support import layouts
 from support.layouts import compiled
 from wayside.emulation.board import Board
 from wayside.logic.equations import Function, Logic
@@ -16,18 +17,9 @@ PLAN = Path("plan.toml")
 
 def line(signal="", more="", board="pico", rulebook="ann-arbor-1960", beyond=""):
     """Signals 1, 2 and 3 over circuits A, B and C. `signal` gives signal 2's options."""
-    return f"""rulebook = "{rulebook}"
-[tracks.main]
-traffic = "east"
-layout = [
-  {{ signal = "1" }}, {{ circuit = "A" }},
-  {{ signal = "2"{", " if signal else ""}{signal} }}, {{ circuit = "B" }},
-  {{ signal = "3" }}, {{ circuit = "C" }}, {beyond}
-]
-[locations.main]
-board = "{board}"
-{more}
-"""
+    layout = f"signal 1; circuit A; signal 2 {signal}; circuit B; signal 3; circuit C; {beyond}"
+    location = f'[locations.main]\nboard = "{board}"\n{more}\n'
+    return layouts.plan(rulebook, layouts.track("main", "east", layout), location)
 
 
 def images(plan, programs, wirings):

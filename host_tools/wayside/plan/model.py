@@ -124,6 +124,13 @@ class Plan:
     def time_lock_of(self, signal: Signal) -> int:
         return self.settings.time_lock if signal.time_lock is None else signal.time_lock
 
+    def crew_must_wait_at(self, switch: Switch) -> bool:
+        """Rule 513. Whoever flips a toggle or uses a throttle waits only if the plan asks."""
+        if not (switch.has_motor or switch.by_decoder) or switch.rule_513 is not None:
+            return switch.rule_513 is not False
+        after_unlock = switch.electrically_locked and self.settings.wait_after_unlock
+        return bool(switch.lock == "bolt" or after_unlock or self.settings.hand_switch_wait)
+
     def blind_without_power(self) -> list[Circuit]:
         """Current detectors for which the plan neither has a track-power input nor declines one."""
         return [

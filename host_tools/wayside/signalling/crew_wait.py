@@ -30,22 +30,13 @@ def add(design: Design, switch: Switch) -> None:
     time = design.crew_time(_wait(design, switch))
     meaning = Meaning(name, f"the crew at {switch.word} {name} is waiting out Rule 513")
     over = logic.timer(Bit.WAIT_OVER.of(name), at, down, time, meaning)
-    applies = time and _rule_applies(design, switch)
+    applies = time and design.plan.crew_must_wait_at(switch)
     need = Need.USUAL if applies else Need.EXTRA
     lamp = Function.output(Wire.WAIT_OVER, name, need, "lamp: the crew's wait is over")
     pins.drive(design, lamp, at, over)
     levers.indicate(design, name, "wait_over", at, over)
     if applies:
         _record_early_move(design, switch, opened & ~over)
-
-
-def _rule_applies(design: Design, switch: Switch) -> bool:
-    """Whoever flips a toggle or uses a throttle seldom means to wait, so the plan must ask."""
-    if not (switch.has_motor or switch.by_decoder) or switch.rule_513 is not None:
-        return switch.rule_513 is not False
-    settings = design.plan.settings
-    after_unlock = switch.electrically_locked and settings.wait_after_unlock
-    return bool(switch.lock == "bolt" or after_unlock or settings.hand_switch_wait)
 
 
 def _wait(design: Design, switch: Switch) -> int:

@@ -12,7 +12,7 @@ from wayside.logic.cures import Cure
 from wayside.logic.equations import Function, Meaning
 from wayside.logic.expressions import NEVER, Contact, Expression, all_of, any_of, bit, was
 from wayside.logic.program import LampHealth, Need
-from wayside.names import Bit, Wire, name_of, owner_in, showing
+from wayside.names import Bit, Wire, aspect_state, name_of, owner_in
 from wayside.plan.elements import Signal
 from wayside.rulebooks.model import DARK, FLASHING, HEAD_PREFIXES, Mast
 from wayside.signalling import levers, pins, track_circuit
@@ -90,7 +90,7 @@ def show_best(
         if signal.lamp_sensing:
             when &= all_of(~_failed(signal, lamp) for lamp in lamps_of(mast.shows[aspect]))
         shown[aspect] = logic.define(Bit.SHOWS.of(name, aspect), at, when)
-        levers.indicate(design, name, showing(aspect), at, shown[aspect])
+        levers.indicate(design, name, aspect_state(aspect), at, shown[aspect])
     proceed = logic.define(Bit.PROCEED.of(name), at, any_of(shown.values()))
     levers.indicate(design, name, "proceed", at, proceed, Need.USUAL)
     logic.masts[name] = choice.mast

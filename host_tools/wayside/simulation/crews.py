@@ -169,10 +169,7 @@ class Crew:
 
     def _sit_out_the_wait(self, started: float) -> Job:
         railroad = self._scene.railroad
-        has_no_lamp = (
-            self._element.has_motor and (self._name, "wait_over") not in railroad.indications()
-        )
-        if has_no_lamp or self._switch.wait_over:
+        if not self._scene.plan.crew_must_wait_at(self._element) or self._switch.wait_over:
             return
         while not self._switch.wait_over:
             if self._train not in self._scene.trains:

@@ -28,7 +28,7 @@ class Run(NamedTuple):
 class Act(NamedTuple):
     heading: str
     runs: list[Run]
-    """A second train comes on only if the two can meet."""
+    """They run together if they can meet, and otherwise in turn."""
     brief: bool = False
     """Only the work at a switch is of interest, and not the run to it."""
 
@@ -38,12 +38,18 @@ def show(session: Session, track: str | None = None) -> Iterator[None]:
     for act in Script(session, track).acts():
         session.scene.log("heading", act.heading)
         session.scene.logs_routine = not act.brief
-        for run in act.runs:
-            session.offer(*run)
-        while session.busy:
-            session.step(ROUND_S)
-            yield
-        session.step(BETWEEN_ACTS_S)
+        refused = [run for run in act.runs if not session.offer(*run)]
+        yield from _play_out(session)
+        for run in refused:
+            if session.offer(*run):
+                yield from _play_out(session)
+
+
+def _play_out(session: Session) -> Iterator[None]:
+    while session.busy:
+        session.step(ROUND_S)
+        yield
+    session.step(BETWEEN_ACTS_S)
 
 
 def _describe(switch: Switch) -> str:

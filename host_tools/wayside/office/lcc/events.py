@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from wayside.errors import PlanError, Problem, did_you_mean
 from wayside.logic.program import Program
-from wayside.names import Wire, aspect_in, name_of, showing, word_in
+from wayside.names import Wire, aspect_in, aspect_state, name_of, word_in
 from wayside.office.lcc.numbers import given_out, keep, numbered, spares
 from wayside.office.points import ROUTE_STATES, requests, telltales
 from wayside.plan.buses import LCC_PIN, LccNode, dotted, undotted
@@ -155,7 +155,7 @@ def _groups(
         elif not (thing in routes and state in ROUTE_STATES):
             yield [(thing, state, bit), (thing, f"not_{state}", None)]
     for signal, bits in shown.items():
-        resting = showing(aspects[signal][0])
+        resting = aspect_state(aspects[signal][0])
         better = [(signal, state, bit) for state, bit in bits.items() if state != resting]
         yield [*better, (signal, resting, None)]
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
-from wayside.names import Wire, name_of, owner_in, showing
+from wayside.names import Wire, aspect_state, name_of, owner_in
 from wayside.plan.elements import MssPort, Signal
 from wayside.proof.network import FALSE, Literal
 from wayside.proof.requirements import crossings, track
@@ -134,7 +134,7 @@ def _lit_as(site: Site, signal: Signal, heads: tuple[str, ...]) -> Literal:
 
 
 def _indicates(site: Site, signal: Signal, aspect: str) -> Literal:
-    return site.board.indications.get((signal.name, showing(aspect)), FALSE)
+    return site.board.indications.get((signal.name, aspect_state(aspect)), FALSE)
 
 
 def _trusted(site: Site, signal: Signal) -> Literal:
