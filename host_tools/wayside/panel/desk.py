@@ -155,14 +155,12 @@ class Desk:
         exits = {key_of(each.exit): each.label for each in actions if each.exit and seat.offering}
         exits.pop(key or "", None)
         session = self.emulated.session if self.emulated else None
-        boards = [
-            (name, self.indications[location_key(name)]) for name in self.boards.plan.locations
-        ]
+        boards = [(name, self.indications[key], key) for key, name in self._locations.items()]
         return {
             "clock": {"time": self.boards.clock(), "paused": self.paused, "speed": self.speed},
             "choice": {"card": card, "notice": seat.notice, "blamed": seat.blamed, "exits": exits},
             "answered": seat.answered,
-            "boards": [(name, shown.style, shown.state) for name, shown in boards],
+            "boards": [(name, shown.style, shown.state, key) for name, shown, key in boards],
             "traffic": {
                 "dispatched": bool(session.operator) if session and session.busy else None,
                 "trains": [

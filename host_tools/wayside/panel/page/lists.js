@@ -25,13 +25,13 @@ export function showTraffic({ trains, dispatched }) {
 
 export function showBoards(boards) {
   const create = () => make("li", "", make("button", "", make("b"), " ", make("span")));
-  fill(byId("boards"), boards, create, ({ firstChild: button }, [name, style, state]) => {
+  fill(byId("boards"), boards, create, ({ firstChild: button }, [name, style, state, key]) => {
     button.className = style;
     setText(button.firstChild, name);
     setText(button.lastChild, state);
     button.onclick = () => {
-      send({ do: "choose", thing: `location ${name}` });
-      goTo(`location ${name}`);
+      send({ do: "choose", thing: key });
+      goTo(key);
     };
   });
   const silent = boards.filter(([, style]) => style === "unknown").map(([name]) => name);

@@ -6,9 +6,8 @@ import { byId, fill, make, setText } from "./dom.js";
 import { inspect } from "./inspector.js";
 import { addToLog, showBoards, showTraffic } from "./lists.js";
 import { isDark } from "./theme.js";
-import { fit, swapDrawings, zoom } from "./view.js";
+import { VIEW_KEYS } from "./view.js";
 
-const ZOOM_STEP = 1.25;
 let drawn = null; // The drawing as it came, until an indication changes. Redrawing it could lose a click.
 let paused = false;
 
@@ -75,15 +74,11 @@ byId("pause").onclick = () => send({ do: "pause", paused: !paused });
 byId("step").onclick = () => send({ do: "step" });
 byId("restart").onclick = () => send({ do: "restart" });
 byId("speed").onchange = ({ target }) => send({ do: "speed", speed: Number(target.value) });
-byId("zoom-in").onclick = () => zoom(ZOOM_STEP);
-byId("zoom-out").onclick = () => zoom(1 / ZOOM_STEP);
-byId("fit").onclick = fit;
-byId("masts").onclick = swapDrawings;
 byId("export-svg").onclick = ({ target }) => (target.search = isDark() ? "dark" : "");
 byId("fold-desk").onclick = ({ target }) =>
   setText(target, document.body.classList.toggle("board-only") ? "Show desk" : "Hide desk");
 
-const KEYS = { "+": "zoom-in", "=": "zoom-in", "-": "zoom-out", 0: "fit", m: "masts", p: "pause", ".": "step" };
+const KEYS = { ...VIEW_KEYS, p: "pause", ".": "step" };
 document.addEventListener("keydown", (event) => {
   const button = byId(KEYS[event.key]);
   const meantForUs = !event.ctrlKey && !event.metaKey && !event.altKey && !event.target.matches("select");

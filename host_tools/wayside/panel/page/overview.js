@@ -1,8 +1,7 @@
 // The whole railroad in small, with a frame round what the board shows. Drag it to steer.
 
 import { byId } from "./dom.js";
-
-const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+import { ARROWS } from "./neighbours.js";
 
 const board = byId("board");
 const overview = byId("overview");

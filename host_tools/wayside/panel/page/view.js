@@ -10,6 +10,7 @@ const SMALLEST_WITH_NAMES = 0.45;
 const LARGEST_SYMBOLS = 1.4;
 const LARGEST_FIT = 1.6;
 const LARGEST = 4;
+const ZOOM_STEP = 1.25;
 const SCROLL_BAR = 16;
 const DRAG_PIXELS = 5;
 
@@ -55,7 +56,7 @@ export function setDrawings(withMasts, compact) {
 export const shownDrawing = () => shown;
 
 // As much as can be seen with the names still readable. The overview has the rest.
-export function fit() {
+function fit() {
   zoomed = false;
   const scaleOf = (drawing) => Math.min(wholeOf(drawing), Math.max(sureHeight() / drawing.height, 1));
   if (Math.min(wholeOf(masts), sureHeight() / masts.height) >= LEGIBLE) {
@@ -88,14 +89,14 @@ function change(drawing, wanted, [x, y] = middleOf(board)) {
   board.scrollBy(after.left + target.e * scale - x, after.top + target.f * scale - y);
 }
 
-export function zoom(factor, ...pointer) {
+function zoom(factor, ...pointer) {
   const [wanted, at] = [scale * factor, pointer.length ? pointer : undefined];
   if (shown === symbols && factor > 1 && wanted > LARGEST_SYMBOLS) change(masts, 1, at);
   else if (shown === masts && factor < 1 && wanted < LEGIBLE) change(symbols, 1.1, at);
   else change(shown, wanted, at);
 }
 
-export function swapDrawings() {
+function swapDrawings() {
   const other = shown === masts ? symbols : masts;
   change(other, Math.min(Math.max(wholeOf(other), LEGIBLE), LARGEST_SYMBOLS));
 }
@@ -106,6 +107,13 @@ export function reveal(element) {
   board.scrollLeft += box.left + box.width / 2 - frame.left - frame.width / 2;
   if (box.top < frame.top || box.bottom > frame.bottom) board.scrollTop += box.top - frame.top - 20;
 }
+
+// The editor has no drawing while its plan cannot be read.
+byId("zoom-in").onclick = () => shown && zoom(ZOOM_STEP);
+byId("zoom-out").onclick = () => shown && zoom(1 / ZOOM_STEP);
+byId("fit").onclick = () => shown && fit();
+byId("masts").onclick = () => shown && swapDrawings();
+export const VIEW_KEYS = { "+": "zoom-in", "=": "zoom-in", "-": "zoom-out", 0: "fit", m: "masts" };
 
 // The desk comes and goes with each click. The drawing gives way to it, but does not spring back.
 let windowSize;

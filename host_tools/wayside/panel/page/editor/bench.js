@@ -49,17 +49,14 @@ export function open(spot) {
   choose(spot);
 }
 
-export function back() {
-  const from = chosen;
+export function back(from = chosen) {
   choose(null, false);
   focusOn(from?.place && from);
 }
 
 async function change(request) {
   const from = chosen;
-  if (!(await send(request))) return;
-  choose(null, false);
-  focusOn(from?.place && from);
+  if (await send(request)) back(from);
 }
 
 const nameField = (value, words) => {

@@ -66,7 +66,7 @@ export function listen(choose) {
     const element = target.closest("[data-track], .location");
     if (!state.plan.railroad) return;
     if (!element) choose(null);
-    else if (element.matches(".location")) choose({ kind: "location", name: element.dataset.thing.replace(/^\w+ /, "") });
+    else if (element.matches(".location")) choose({ kind: "location", name: element.querySelector(".name").textContent });
     else choose(spotOf(element));
   }
   board.addEventListener("click", ({ target }) => pointAt(target));

@@ -2,7 +2,7 @@
 
 import { byId, setText } from "/dom.js";
 import "/theme.js";
-import { fit, swapDrawings, zoom } from "/view.js";
+import { VIEW_KEYS } from "/view.js";
 import { back, choose, open, showBench } from "./bench.js";
 import { showBoardPage, showJob } from "./boards.js";
 import { bringIntoView, draw, listen } from "./diagram.js";
@@ -12,7 +12,6 @@ import { keepLooking, on, send, state, step } from "./server.js";
 import { showStart } from "./start.js";
 import { showWiring } from "./wiring.js";
 
-const ZOOM_STEP = 1.25;
 const STEPS = {
   draw() {
     showText();
@@ -93,20 +92,16 @@ byId("go-back").onclick = () => send({ do: "go back" });
 byId("add-signals").onclick = () => send({ do: "add signals" });
 byId("add-track").onclick = () => send({ do: "add track" });
 byId("show-text").onclick = () => showTextBeside(byId("text").hidden);
-byId("zoom-in").onclick = () => byId("board").firstChild && zoom(ZOOM_STEP);
-byId("zoom-out").onclick = () => byId("board").firstChild && zoom(1 / ZOOM_STEP);
-byId("fit").onclick = () => byId("board").firstChild && fit();
-byId("masts").onclick = () => byId("board").firstChild && swapDrawings();
 
-const KEYS = { "+": "zoom-in", "=": "zoom-in", "-": "zoom-out", 0: "fit", m: "masts" };
 document.addEventListener("keydown", (event) => {
   const [key, command] = [event.key?.toLowerCase(), event.ctrlKey || event.metaKey];
+  const button = byId(VIEW_KEYS[key]);
   if (key === "escape" && state.plan?.railroad && !byId("draw").hidden) return back();
   if (event.target.matches("input:not([type=checkbox])") || event.altKey) return;
   if (command && (key === "z" || key === "y")) {
     event.preventDefault();
     byId(key === "y" || event.shiftKey ? "redo" : "undo").click();
-  } else if (!command && !event.target.matches("select") && byId(KEYS[key])?.offsetParent) byId(KEYS[key]).click();
+  } else if (!command && !event.target.matches("select") && button?.offsetParent) button.click();
 });
 
 listen(choose);
