@@ -67,6 +67,17 @@ def test_the_keyboard_lines_a_route_through_two_plants_on_two_boards(visit, tmp_
         user.sees("Signal 2R", "Clear")
 
 
+def test_a_long_refusal_leaves_the_controls_in_view(visit, tmp_path):
+    with served(saved(tmp_path, SIDING), paused=True) as site:
+        user = visit(site.url, **LAPTOP)
+        user.work("Signal 2R", "Request")
+        user.work("Signal 2LB", "Block lever", "Request")
+        refusal = user.card.get_by_role("status")
+        expect(refusal).to_contain_text("To cure it")
+        for part in refusal, *(user.card.get_by_label(name) for name in ("Operator", "Route")):
+            expect(part).to_be_in_viewport(ratio=0.99)
+
+
 @pytest.mark.parametrize("screen", [LAPTOP, TABLET], ids=["laptop", "tablet"])
 def test_a_yard_fits_with_readable_names_and_an_idle_desk_is_small(visit, tmp_path, screen):
     with served(saved(tmp_path, double_ended_yard(6)), paused=True) as site:
