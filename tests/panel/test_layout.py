@@ -5,6 +5,7 @@ from itertools import count, pairwise
 from math import dist
 
 import pytest
+from playwright.sync_api import expect
 
 from support.panel import SIDING, saved
 from support.random_plans import (
@@ -183,6 +184,14 @@ def test_an_overlap_would_be_noticed(tmp_path, overlaps):
     found = overlaps(diagram, shown)
     assert "signal 2R is on signal 4L" in found
     assert "track runs through circuit ST" in found
+
+
+def test_only_a_diamond_with_a_target_has_a_disc_behind_it(tmp_path, chromium):
+    diagram, _ = drawn(saved(tmp_path, shape_text(SHAPES["crossing both mains"])))
+    with chromium.new_page() as page:
+        page.set_content(diagram.file({"diamond p": Indication("target vertical")}))
+        expect(page.locator('[aria-label="diamond p"] .frog')).not_to_have_css("fill", "none")
+        expect(page.locator('[aria-label="diamond q"] .frog')).to_have_css("fill", "none")
 
 
 def test_a_long_line_is_folded_into_lettered_bands(tmp_path, overlaps):
