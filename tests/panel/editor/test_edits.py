@@ -145,6 +145,19 @@ def test_a_renamed_track_keeps_the_pins_of_its_crossover(blank):
     assert blank.plan.locations["main"].pins["X.up.normal"] == pin
 
 
+@pytest.mark.parametrize(("other", "new"), [("down", "main-2"), ("main-2", "up")])
+def test_a_renamed_track_keeps_its_crossovers_servo_positions_and_no_others(blank, other, new):
+    blank.add("crossover", "B", "X", motor="servo")
+    blank.do("change track", track="track1", name=other)
+    blank.change("X", positions=f"main.normal 1200, {other}.normal 1300")
+    blank.wire()
+    pins = blank.plan.locations["main"].pins
+    blank.do("change track", track="main", name=new)
+    assert blank.plan.switches["X"].positions == {f"{new}.normal": 1200, f"{other}.normal": 1300}
+    renamed = {name.replace("X.main.", f"X.{new}."): pin for name, pin in pins.items()}
+    assert blank.plan.locations["main"].pins == renamed
+
+
 def test_signals_face_as_they_did_when_their_track_becomes_two_way(starter):
     starter.do("change track", track="main", fields={"traffic": "both"})
     assert {signal.facing for signal in starter.plan.signals.values()} == {"east"}

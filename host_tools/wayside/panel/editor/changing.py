@@ -2,16 +2,19 @@
 
 import re
 from collections.abc import Collection
+from functools import partial
 
 from wayside.errors import WaysideError
 from wayside.files.editing import Keyword
 from wayside.files.keys import TypedKey, with_keys_renamed
+from wayside.names import name_of
 from wayside.panel.editor.draft import Draft, Options, Place, lowered
 from wayside.panel.editor.laying import lies_in_a_circuit, other_target
 from wayside.panel.editor.pins import owner, with_pins_renamed, without_pins
 from wayside.plan.conditions import WORD, state_text
 from wayside.plan.elements import Circuit, Crossover, Diamond, Element, Eye, Road, Switch
 from wayside.plan.junctions import OF_ONE_TRACK
+from wayside.signalling.switch_position import POSITIONS
 
 LOCATIONS = Keyword("locations")
 
@@ -64,14 +67,23 @@ def change_track(draft: Draft, track: str, name: object, options: Options) -> No
             path[1] = new
         return [str(part) for part in path[len(key.table) :]]
 
-    def rename_ends(text: str) -> str:
-        for each in {each.name for each in draft.layout(track) if isinstance(each, Crossover)}:
-            for side in "", "-2":
-                ends = f"{each}.{track}{side}", f"{each}.{new}{side}"
-                text = with_pins_renamed(text, *ends, draft.names)
-        return text
+    draft.afterwards.append(lambda text: with_keys_renamed(text, rename))
+    for name, switch in draft.plan.switches.items():
+        if isinstance(switch, Crossover):
+            ends = [end for end in draft.plan.graph.nodes[name] if end.track == track]
+            sides = {end.side: end.side.replace(track, new, 1) for end in ends}
+            _rename_ends(draft, switch, sides)
 
-    draft.afterwards += [lambda text: with_keys_renamed(text, rename), rename_ends]
+
+def _rename_ends(draft: Draft, crossover: Crossover, sides: dict[str, str]) -> None:
+    """Each end is called after its track, in its pins and in its servo's positions."""
+    for pair in sides.items():
+        old, new = (name_of(crossover.name, side) for side in pair)
+        draft.afterwards.append(partial(with_pins_renamed, old=old, new=new, names=draft.names))
+    keys = {name_of(old, way): name_of(sides[old], way) for old in sides for way in POSITIONS}
+    if keys.keys() & crossover.positions:
+        positions = {keys.get(key, key): pulse for key, pulse in crossover.positions.items()}
+        change_thing(draft, draft.mentions(crossover.name)[0], None, {"positions": positions})
 
 
 def remove_thing(draft: Draft, place: Place) -> None:
