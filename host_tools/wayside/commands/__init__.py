@@ -25,6 +25,10 @@ Strict = Annotated[
 ]
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}" + ("" if number == 1 else "s")
+
+
 def warn(problems: Iterable[Problem]) -> None:
     for problem in sorted(set(problems)):
         print(f"{problem.file}:{problem.line}: warning: {problem.message}", file=sys.stderr)

@@ -1,6 +1,6 @@
 """`wayside add-signals`"""
 
-from wayside.commands import PlanArgument
+from wayside.commands import PlanArgument, counted
 
 
 def add_signals(plan: PlanArgument) -> None:
@@ -17,7 +17,6 @@ def add_signals(plan: PlanArgument) -> None:
     for advice in result.advice:
         print(advice)
     if result.reasons:
-        count = len(result.reasons)
-        print(f"Added {count} signal{'s' * (count > 1)} to {plan}. Now run `wayside prove`.")
+        print(f"Added {counted(len(result.reasons), 'signal')} to {plan}. Now run `wayside prove`.")
     else:
         print(f"No signal was added to {plan}.")

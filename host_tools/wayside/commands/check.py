@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from wayside.commands import PlanArgument, warn
+from wayside.commands import PlanArgument, counted, warn
 from wayside.errors import Problem, did_you_mean, listed
 from wayside.names import Bit
 
@@ -23,7 +23,7 @@ def check(plan: PlanArgument) -> None:
     print_advice(compiled.plan)
     warnings = [*compiled.warnings, *_unwired(compiled)]
     warn(warnings)
-    caveat = f", but {_count(len(warnings), 'warning')}" if warnings else ""
+    caveat = f", but {counted(len(warnings), 'warning')}" if warnings else ""
     print(f"\nNo mistakes in {plan}{caveat}.")
 
 
@@ -48,7 +48,7 @@ def _report(compiled: "Compiled") -> Iterator[str]:
 
     plan, logic = compiled.plan, compiled.logic
     counts = (len(plan.signals), "signal"), (len(plan.circuits), "circuit")
-    yield f"{plan.name} ({plan.rulebook.name}): {', '.join(_count(*each) for each in counts)}\n"
+    yield f"{plan.name} ({plan.rulebook.name}): {', '.join(counted(*each) for each in counts)}\n"
     for name, signal in plan.signals.items():
         yield f"Signal {name}: {signal.kind}, facing {signal.facing}, {logic.masts[name]} mast"
         yield f"  shows       {', '.join(logic.aspects[name])}"
@@ -59,7 +59,7 @@ def _report(compiled: "Compiled") -> Iterator[str]:
             yield from _lock(compiled, switch)
     yield ""
     for name, wiring in compiled.wirings.items():
-        functions = _count(sum(lead.pin is not None for lead in wiring.leads.values()), "function")
+        functions = counted(sum(lead.pin is not None for lead in wiring.leads.values()), "function")
         yield f"Location {name}: {wiring.board.title}, {functions}"
 
 
@@ -86,7 +86,3 @@ def _path(route: "Route") -> str:
     end = f"{route.end.element.word} {route.end.name}" if route.end else "the end of the track"
     reversed_switches = f", over {', '.join(route.legs)} reversed" if route.legs else ""
     return f"{', '.join(route.circuits) or 'no circuit'}{reversed_switches}, to {end}"
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}" + ("" if number == 1 else "s")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wayside.commands import PlanArgument, warn
+from wayside.commands import PlanArgument, counted, warn
 from wayside.errors import WaysideError
 
 if TYPE_CHECKING:
@@ -59,8 +59,8 @@ def simulate(
         warn(railroad.compiled.warnings)
         if track is not None:
             one_of(track, railroad.plan.tracks, "track")
-        boards = len(railroad.plan.locations)
-        print(f"{railroad.plan.name}: the firmware on {boards} emulated board{'s' * (boards > 1)}")
+        boards = counted(len(railroad.plan.locations), "emulated board")
+        print(f"{railroad.plan.name}: the firmware on {boards}")
         if no_dispatcher:
             _run_undispatched(railroad, 1 if hours is None else hours, seed, quiet)
             return
@@ -114,4 +114,4 @@ def _tell(session: "Session", run: Iterator[None], quiet: bool) -> None:
 def _sum_up(railroad: "Railroad", trains: int, did: str) -> None:
     from wayside.simulation.timeline import clock
 
-    print(f"\n{trains} train{'s' * (trains != 1)} {did} in {clock(railroad.now)} of railroad time.")
+    print(f"\n{counted(trains, 'train')} {did} in {clock(railroad.now)} of railroad time.")

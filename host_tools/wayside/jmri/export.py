@@ -105,10 +105,8 @@ def bit_sheet(lines: list[CodeLine]) -> bytes:
     for line in lines:
         node = (_as_text(line.location), line.node.address)
         for bit, telltale in line.inputs.items():
-            name, meaning = (
-                cmri_name(line, "S", bit),
-                f"on while {telltale.state}".replace("_", " "),
-            )
+            name = cmri_name(line, "S", bit)
+            meaning = f"on while {telltale.state}".replace("_", " ")
             rows.append((*node, "input", bit, name, _as_text(telltale.name), meaning))
         for bit, request in line.outputs.items():
             name = cmri_name(line, "T", bit)

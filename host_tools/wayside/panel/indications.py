@@ -46,6 +46,8 @@ SWITCH_STATES = {
     "hand": "in hand",
     "blocked": "lever blocked",
 }
+CAPTIONS = {"unlocked": "unlocked", "timing": "timing", "blocked": "blocked", "hand": "in hand"}
+"""A switch with nothing else to say shows the first of these that holds."""
 
 
 def countdown(seconds: float) -> str:
@@ -150,9 +152,7 @@ class Indications:
             return "occupied"
         detected = boards.detects_train(name)
         if detected is None:
-            wired = boards.has_input(Wire.CLEAR.of(name)) or boards.has_input(
-                Wire.OCCUPIED.of(name)
-            )
+            wired = any(boards.has_input(wire.of(name)) for wire in (Wire.CLEAR, Wire.OCCUPIED))
             return "unknown" if wired or boards.trouble(self._plan.circuits[name].at) else "clear"
         if detected:
             return "occupied"
@@ -263,13 +263,7 @@ class Indications:
         elif name in self._waits and not freed and not switch.powered:
             states.append("timing")
             caption = countdown(self._waits[name])
-        for state, word in (
-            ("unlocked", "unlocked"),
-            ("timing", "timing"),
-            ("blocked", "blocked"),
-            ("hand", "in hand"),
-        ):
-            caption = caption or word * (state in states)
+        caption = caption or next((CAPTIONS[state] for state in CAPTIONS if state in states), "")
         title = title_of(piece)
         return Indication.titled(" ".join([position, *states]), title, ", ".join(words), (caption,))
 

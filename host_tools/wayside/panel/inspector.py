@@ -7,7 +7,6 @@ from wayside.panel.actions import ROUTES, Action
 from wayside.panel.drawing.svg import Indication, key_of, location_key
 from wayside.panel.indications import countdown, read_signal, title_of
 from wayside.panel.railroads.boards import Boards
-from wayside.panel.railroads.emulated import Emulated
 from wayside.plan.elements import Circuit, Signal, Switch
 from wayside.plan.model import Plan
 from wayside.plan.pieces import Piece
@@ -45,7 +44,7 @@ def describe(
         "key": key,
         "title": title,
         "state": shown.state,
-        "about": _about(boards, piece) if piece else boards.compiled.wirings[name].board.title,
+        "about": _about(piece) if piece else boards.compiled.wirings[name].board.title,
         "facts": [],
         "causes": [],
         "groups": [
@@ -53,7 +52,6 @@ def describe(
             for group, labels in groups.items()
         ],
         "pins": [] if piece else boards.pins(name),
-        "can_cut": isinstance(boards, Emulated),
     }
     if piece and isinstance(piece.element, Signal):
         heads = boards.heads(name)
@@ -86,7 +84,7 @@ def _is_moot(boards: Boards, piece: Piece) -> bool:
     return bool(boards.indication(piece.name, "clear"))
 
 
-def _about(boards: Boards, piece: Piece) -> str:
+def _about(piece: Piece) -> str:
     element, words = piece.element, []
     if isinstance(element, Signal):
         words = [f"{element.role} signal, facing {element.facing}"]

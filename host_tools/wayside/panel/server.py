@@ -18,13 +18,13 @@ from wayside.panel.drawing.svg import Indication
 from wayside.panel.editor.routes import editor_app
 from wayside.panel.editor.workshop import Workshop
 from wayside.panel.guard import guard
+from wayside.panel.page_files import files_in
 from wayside.panel.running import Panel, Stage
 
 USUAL_PORT = 8513
 LARGEST_REQUEST = 16_384
 HEARTBEAT_S = 1.0
 EDITOR = "/edit/"
-TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
 class Feed:
@@ -42,12 +42,8 @@ class Feed:
         desk = self._panel.desk
         news: dict[str, Any] = {}
         if desk is not self._desk:
-            self._desk, self._indications, self._frame, self._logged = (
-                desk,
-                desk.indications,
-                {},
-                -1,
-            )
+            self._desk, self._indications = desk, desk.indications
+            self._frame, self._logged = {}, -1
             self.seat.notice, self.seat.blamed = "", []
             news["railroad"] = desk.railroad()
         if indications := {
@@ -66,7 +62,6 @@ class Site:
     def __init__(self, stage: Stage, token: str | None, workshop: Workshop | None) -> None:
         # A token is for a tablet, and whoever has it must not be able to edit or flash.
         self._stage, self._workshop = stage, None if token else workshop
-        self._files = {file.name: file for file in PAGE.iterdir() if file.suffix in TYPES}
         self._sockets: set[web.WebSocketResponse] = set()
         self.app = web.Application(middlewares=[guard(token)])
         self.app.router.add_get("/", self._page)
@@ -75,7 +70,7 @@ class Site:
         self.app.router.add_get("/export/test.py", self._test)
         if self._workshop:
             self.app.add_subapp(EDITOR, editor_app(self._workshop))
-        self.app.router.add_get(r"/{name:[\w-]+\.\w+}", self._file)
+        self.app.router.add_get(r"/{name:[\w-]+\.\w+}", files_in(PAGE))
         self.app.on_shutdown.append(self._hang_up)
 
     @property
@@ -92,12 +87,6 @@ class Site:
         news = json.dumps(first).replace("<", "\\u003c")
         page = (PAGE / "index.html").read_text(encoding="utf-8").replace('"first news"', news)
         return web.Response(text=page, content_type="text/html")
-
-    async def _file(self, request: web.Request) -> web.Response:
-        file = self._files.get(request.match_info["name"])
-        if file is None:
-            raise web.HTTPNotFound
-        return web.Response(text=file.read_text(encoding="utf-8"), content_type=TYPES[file.suffix])
 
     async def _diagram(self, request: web.Request) -> web.Response:
         desk = self._panel.desk

@@ -36,8 +36,12 @@ class Trust:
     """With {} where the things are named."""
     things: tuple[str, ...]
 
+    @property
+    def sentence(self) -> str:
+        return f"{self.words.format(in_a_sentence(self.things))}."
+
     def __str__(self) -> str:
-        return f"Trusted: {self.words.format(in_a_sentence(self.things))}."
+        return f"Trusted: {self.sentence}"
 
 
 @dataclass(frozen=True)

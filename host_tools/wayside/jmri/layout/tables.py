@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 
 from wayside.files.text import tidied
 from wayside.jmri.markup import one_line, text_of
+from wayside.plan.buses import LAST_DCC_ADDRESS
 
 # Connections on which a turnout's number is its accessory address. The prefix letter tells nothing.
 DCC_SYSTEMS = re.compile(
@@ -14,7 +15,6 @@ DCC_SYSTEMS = re.compile(
     r"|xpa|zimo|ztc)\."
 )
 NUMBERED = re.compile(r"[A-Za-z][0-9]*T([0-9]{1,4})")
-HIGHEST_ADDRESS = 2044
 
 
 @dataclass(eq=False)
@@ -106,7 +106,7 @@ class Tables:
     def _read_turnout(self, element: Element, on_dcc: bool) -> None:
         turnout = self.turnouts.enter(element)
         number = NUMBERED.fullmatch(value(element, "systemName"))
-        if on_dcc and number and 1 <= int(number[1]) <= HIGHEST_ADDRESS:
+        if on_dcc and number and 1 <= int(number[1]) <= LAST_DCC_ADDRESS:
             turnout.address = int(number[1])
         turnout.inverted = element.get("inverted") == "true"
         turnout.sensors = {"ONESENSOR": 1, "TWOSENSOR": 2}.get(element.get("feedback", ""), 0)

@@ -114,25 +114,26 @@ def _draw_points(marks: Element, slot: Slot, sheet: Sheet) -> None:
     if isinstance(piece.element, Slip):
         add(points, "circle", "gap straight", cx=x, cy=y, r=3 * size)
         return
+    gap = GAP[0], GAP[1] * (1 + size) / 2
     if piece.is_spur:
         leg = [[(x + slot.outward * along * size, y + slot.rise * up * size) for along, up in SPUR]]
         add(points, "path", "spur", d=svg.path(leg))
         leg = stretch(leg, 3, 15 * size)
-        straight = [[(x + slot.outward * along, y) for along in (GAP[0], GAP[1] * (1 + size) / 2)]]
+        straight = [[(x + slot.outward * along, y) for along in gap]]
     else:
-        leg, straight = (_parted(sheet, piece, by_leg) for by_leg in (True, False))
+        leg, straight = (stretch(_way(sheet, piece, by_leg), *gap) for by_leg in (True, False))
     add(points, "path", "gap leg", d=svg.path(leg))
     add(points, "path", "gap straight", d=svg.path(straight))
 
 
-def _parted(sheet: Sheet, piece: Piece, by_leg: bool) -> Lines:
+def _way(sheet: Sheet, piece: Piece, by_leg: bool) -> Lines:
     entry = toe(piece, piece.legs[0])
     edge = next(edge for edge in piece.edges if edge.entry is entry and edge.by_leg == by_leg)
     lines = sheet.leaving((piece, edge.exit))
     if length_of(lines) < GAP[0] and edge.onward:
         # The other switch of a three-way stands at the same point.
         lines = sheet.leaving((edge.onward[0].piece, edge.onward[0].exit))
-    return stretch(lines, GAP[0], GAP[1] * (1 + _size(sheet.scale)) / 2)
+    return lines
 
 
 def _draw_badges(thing: Element, switch: Switch, x: float, y: float) -> None:

@@ -57,8 +57,9 @@ def draw_rails(layer: Element, sheet: Sheet, plan: Plan) -> None:
         # A rail stops short of an insulated joint.
         gap = min(JOINT_GAP / max(length_of(sheet.lines[rail]), 1), 0.45)
         first, last = (gap * slot.insulated for slot in (rail.slots[0], rail.slots[-1]))
+        path = svg.path(share(sheet.lines[rail], first, 1 - last))
         for style in ("reach", "rail", "ties"):
-            add(group, "path", style, d=svg.path(share(sheet.lines[rail], first, 1 - last)))
+            add(group, "path", style, d=path)
 
 
 def _place_of(rail: Rail, plan: Plan) -> tuple[str, int]:

@@ -87,27 +87,27 @@ def _rename_ends(draft: Draft, crossover: Crossover, sides: dict[str, str]) -> N
 
 
 def remove_thing(draft: Draft, place: Place) -> None:
-    """A road may go from one track and stay on the others. Anything else goes from all."""
     element = draft.layout(place.track)[place.entry]
-    one_piece = isinstance(element, Road | Circuit) or draft.is_leg(place)
-    going = {place} if one_piece else set(draft.mentions(element.name))
     if isinstance(element, Eye):
         raise WaysideError("Its circuit needs it. Choose another detector for that, and it goes.")
     if isinstance(element, Circuit):
         _check_not_needed(draft, place, element)
-    _remove(draft, going, set())
+    _remove(draft, _going_with(draft, place), set())
 
 
 def remove_track(draft: Draft, track: str) -> None:
     """The switches that led to it stay, as spurs."""
     if len(draft.plan.tracks) == 1:
         raise WaysideError("This is the only track, and a plan needs one.")
-    going = set()
-    for place, element in draft.entries():
-        if place.track == track:
-            stays = isinstance(element, Road | Circuit) or draft.is_leg(place)
-            going |= {place} if stays else set(draft.mentions(element.name))
-    _remove(draft, going, {track})
+    places = [place for place, _ in draft.entries() if place.track == track]
+    _remove(draft, {each for place in places for each in _going_with(draft, place)}, {track})
+
+
+def _going_with(draft: Draft, place: Place) -> set[Place]:
+    """A road, a circuit or a switch's leg goes from one track. Anything else goes from all."""
+    element = draft.layout(place.track)[place.entry]
+    alone = isinstance(element, Road | Circuit) or draft.is_leg(place)
+    return {place} if alone else set(draft.mentions(element.name))
 
 
 def _check_not_needed(draft: Draft, place: Place, circuit: Circuit) -> None:

@@ -32,6 +32,10 @@ def lowered(table: Mapping[str, Any]) -> dict[str, Any]:
     return {key.lower(): value for key, value in table.items()}
 
 
+def keywords(options: Options) -> Options:
+    return {Keyword(key): value for key, value in options.items()}
+
+
 class Draft:
     """Places are those of the plan as it was, however much has been put in since."""
 
@@ -77,6 +81,9 @@ class Draft:
         entry: Options = lowered(lowered(self.data["tracks"][place.track])["layout"][place.entry])
         return entry
 
+    def typed_location(self, name: str) -> Options:
+        return lowered(self.data.get("locations", {}).get(name, {}))
+
     def place(self, wanted: object) -> Place:
         match wanted:
             case [str(track), int(entry)] if track in self.plan.tracks:
@@ -115,7 +122,7 @@ class Draft:
                 faces = isinstance(element, Signal | EndOfBlock) and place.track == track
                 if faces and "facing" not in self.typed(place):
                     self.change(place, {"facing": getattr(element, "facing", None)})
-        self.editor.change((TRACKS, track), {Keyword(key): options[key] for key in options})
+        self.editor.change((TRACKS, track), keywords(options))
 
     def make_two_way(self, *tracks: str) -> None:
         for track in dict.fromkeys(tracks):

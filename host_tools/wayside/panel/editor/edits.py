@@ -13,7 +13,7 @@ from wayside.files.outline import KeyPath
 from wayside.files.text import SavedText
 from wayside.panel.editor import changing, joining, laying
 from wayside.panel.editor.changing import LOCATIONS
-from wayside.panel.editor.draft import Draft, Options, Place, lowered
+from wayside.panel.editor.draft import Draft, Options, Place, keywords, lowered
 from wayside.panel.editor.forms import options_from
 from wayside.panel.editor.laying import TOOLS, Order
 from wayside.panel.editor.pins import with_pins_moved, without_pins
@@ -99,13 +99,13 @@ def _change(draft: Draft, request: Mapping[str, Any]) -> str:
             _change_table(draft, (), draft.data, options_from("plan", fields))
             return "Change the railroad"
         case {"do": "change location", "location": str(at)} if at in draft.plan.locations:
-            table = lowered(draft.data.get("locations", {}).get(at, {}))
+            table = draft.typed_location(at)
             _change_table(draft, (LOCATIONS, at), table, options_from("location", fields))
             return f"Change location {at}"
         case {"do": "keep positions", "positions": dict(positions)}:
-            for place in (each for thing in positions for each in draft.mentions(thing)[:1]):
-                pulses = positions[_thing(draft, list(place))[1].name]
-                changing.change_thing(draft, place, None, {"positions": pulses})
+            for thing, pulses in positions.items():
+                for place in draft.mentions(thing)[:1]:
+                    changing.change_thing(draft, place, None, {"positions": pulses})
             return "Keep servo positions"
     raise WaysideError("The editor cannot do that. If the plan has changed, try again.")
 
@@ -128,11 +128,7 @@ def _change_table(draft: Draft, path: KeyPath, table: Mapping[str, Any], options
         if name and all(value is None for value in left.values()):
             draft.editor.change(path, {Keyword(name): None})
         else:
-            draft.editor.change((*path, Keyword(name)) if name else path, _keywords(changes))
-
-
-def _keywords(options: Options) -> Options:
-    return {Keyword(key): value for key, value in options.items()}
+            draft.editor.change((*path, Keyword(name)) if name else path, keywords(changes))
 
 
 def _with_boards(path: Path, saved: SavedText, boards: Mapping[str, object]) -> str:
@@ -140,5 +136,5 @@ def _with_boards(path: Path, saved: SavedText, boards: Mapping[str, object]) -> 
     draft = Draft(path, saved)
     for name, location in draft.plan.locations.items():
         if (board := str(boards.get(name) or location.board)) != location.board:
-            draft.editor.change((LOCATIONS, name), _keywords({"board": board}))
+            draft.editor.change((LOCATIONS, name), keywords({"board": board}))
     return draft.result()

@@ -15,26 +15,18 @@ from wayside.errors import PlanError, WaysideError
 from wayside.jmri.layout.importer import LARGEST_LAYOUT
 from wayside.panel.drawing.picture import PAGE
 from wayside.panel.editor.workshop import Workshop
+from wayside.panel.page_files import files_in
 from wayside.wiring.sheet.page import page_of
 
 Result = TypeVar("Result")
 FILES = PAGE / "editor"
-TYPES = {".js": "text/javascript", ".css": "text/css"}
 SHEET_POLICY = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'self'"
 
 
 def editor_app(workshop: Workshop) -> web.Application:
-    files = {file.name: file for file in FILES.iterdir() if file.suffix in TYPES}
-
     async def page(request: web.Request) -> web.Response:
         text = (FILES / "index.html").read_text(encoding="utf-8")
         return web.Response(text=text, content_type="text/html")
-
-    async def file(request: web.Request) -> web.Response:
-        if found := files.get(request.match_info["name"]):
-            text = found.read_text(encoding="utf-8")
-            return web.Response(text=text, content_type=TYPES[found.suffix])
-        raise web.HTTPNotFound
 
     async def news(request: web.Request) -> web.Response:
         return web.json_response(await _aside(lambda: workshop.news(request.query.get("seen"))))
@@ -73,7 +65,7 @@ def editor_app(workshop: Workshop) -> web.Application:
     for name, handler in {"": page, "news": news, "verdict": verdict, "ports": ports}.items():
         app.router.add_get(f"/{name}", handler)
     app.router.add_get("/wiring", wiring)
-    app.router.add_get("/{name}", file)
+    app.router.add_get("/{name}", files_in(FILES))
     app.router.add_post("/do", take)
     app.router.add_post("/import", drawing)
     app.on_shutdown.append(close)

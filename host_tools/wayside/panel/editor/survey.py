@@ -65,7 +65,7 @@ class Survey:
             for gap in protection.gaps
         ]
         trusted = [
-            {"kind": "trusted", "text": str(trust).partition(": ")[2], "names": trust.things}
+            {"kind": "trusted", "text": trust.sentence, "names": trust.things}
             for trust in protection.trusted
         ]
         return gaps + trusted
@@ -143,7 +143,7 @@ class Survey:
                 for function, pin in location.pins.items()
             ],
             "wired": bool(wiring and not wiring.board.virtual and not wiring.missing),
-            "values": filled_in("location", lowered(draft.data.get("locations", {}).get(name, {}))),
+            "values": filled_in("location", draft.typed_location(name)),
         }
 
 

@@ -61,9 +61,15 @@ class Columns:
                 self.refused.append(link)
         for slots in parts.upright:
             for index, slot in enumerate(slots):
-                any(self._align(other, slot) for other in slots[:index])
+                for other in slots[:index]:
+                    if self._align(other, slot):
+                        break
         self.place = self._draft(parts.runs)
         """For each slot, a number that gives its column's place in the order."""
+        for run in parts.runs:
+            share = 1 / DEAD_END_WEIGHT if run.is_whole_track else DEAD_END_WEIGHT
+            for dead_end in self.dead_ends(run):
+                self.shorten(dead_end, share)
 
     def is_tied(self, slot: Slot) -> bool:
         return len(self.groups.of(slot)) > 1
@@ -113,13 +119,7 @@ class Columns:
         x = settle(order, gaps)
         # No two columns may have the same place.
         apart = {column: x[column] + index / len(order) / 7 for index, column in enumerate(order)}
-        self.place = {slot: apart[leader(slot)] for run in runs for slot in run.slots}
-        for run in runs:
-            for dead_end in self.dead_ends(run):
-                self.shorten(
-                    dead_end, 1 / DEAD_END_WEIGHT if run.is_whole_track else DEAD_END_WEIGHT
-                )
-        return self.place
+        return {slot: apart[leader(slot)] for run in runs for slot in run.slots}
 
 
 def _are_switches(*links: Link) -> bool:

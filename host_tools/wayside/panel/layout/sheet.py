@@ -113,11 +113,8 @@ class Sheet:
 
     def _route(self, link: Link) -> None:
         start, end = self.places[link.start], self.places[link.end]
-        rise, outward, height = (
-            link.rise_from(link.start),
-            link.start.outward,
-            abs(end[1] - start[1]),
-        )
+        rise, outward = link.rise_from(link.start), link.start.outward
+        height = abs(end[1] - start[1])
         if link.shape is Shape.TURN:
             radius = min(self.scale.radius, height / 2)
             line = (
@@ -146,10 +143,9 @@ class Sheet:
 
     def _slip_curve(self, leg: Terminal) -> Lines:
         """The half of it that belongs to one track."""
+        reach = SLIP_CURVE * self.scale.below
         here, there = (
-            stretch(self.leaving((piece, toe(piece, port))), 0, SLIP_CURVE * self.scale.below)[0][
-                -1
-            ]
+            stretch(self.leaving((piece, toe(piece, port))), 0, reach)[0][-1]
             for piece, port in (leg, leg[0].rails[leg[1]])
         )
         return [[here, between(here, there, 0.5)]]
