@@ -49,6 +49,12 @@ def diverging_aspects(request, tmp_path):
     return BY_ROUTE if request.param == "route" else BY_SPEED
 
 
+def junction(tmp_path, switch=""):
+    plan = control_point(tmp_path, "", switch=switch)
+    plan.write_text(plan.read_text("utf-8").replace("nyc-ohio", "book.toml"), encoding="utf-8")
+    return plan
+
+
 def test_a_line_of_automatics_comes_back_to_clear(tmp_path, diverging_aspects):
     plan = tmp_path / "line.toml"
     plan.write_text(LINE, encoding="utf-8")
@@ -62,8 +68,7 @@ def test_a_line_of_automatics_comes_back_to_clear(tmp_path, diverging_aspects):
 
 def test_a_diverging_route_is_signalled_and_proved(tmp_path, diverging_aspects):
     in_rear, clear, approach = diverging_aspects
-    plan = control_point(tmp_path, "")
-    plan.write_text(plan.read_text("utf-8").replace("nyc-ohio", "book.toml"), encoding="utf-8")
+    plan = junction(tmp_path)
     with Railroad(plan) as railroad:
         railroad.switch("1").call("reverse")
         railroad.wait(6)
@@ -80,9 +85,7 @@ def test_a_diverging_route_is_signalled_and_proved(tmp_path, diverging_aspects):
 def junction_on(tmp_path, masts, aspects, switch=""):
     folder = write_system(tmp_path / "s", masts, aspects)
     assert wayside("import-jmri", folder, "--out", tmp_path / "book.toml").status == 0
-    plan = control_point(tmp_path, "", switch=switch)
-    plan.write_text(plan.read_text("utf-8").replace("nyc-ohio", "book.toml"), encoding="utf-8")
-    return plan
+    return junction(tmp_path, switch)
 
 
 def aspects_over_the_leg(plan, occupied=()):

@@ -1,12 +1,11 @@
 """Entrance and exit, and a board that can be read, in Chromium."""
 
 import re
-import runpy
 
 import pytest
 from playwright.sync_api import expect
 
-from support.panel import SIDING, saved, served
+from support.panel import SIDING, replay, saved, served
 from support.random_plans import double_ended_yard, long_line
 
 LAPTOP = {"viewport": {"width": 1366, "height": 768}}
@@ -38,11 +37,9 @@ def test_two_clicks_line_a_yard_and_a_refusal_says_why(visit, tmp_path):
         expect(user.card.get_by_role("status")).to_contain_text(re.compile("refused.*signal IN"))
         expect(user.thing("Signal IN")).to_have_class(re.compile("cause"))
         user.sees("Circuit West", "clear")
-        with user.page.expect_download() as download:
-            user.page.get_by_role("link", name="Export test").click()
-        download.value.save_as(path := tmp_path / "recorded.py")
-    assert 'railroad.signal("IN").request(to="E5")' in path.read_text(encoding="utf-8")
-    runpy.run_path(path)["test_recorded_on_the_panel"]()
+        source = user.exported_test()
+    assert 'railroad.signal("IN").request(to="E5")' in source
+    replay(source)
 
 
 def test_the_keyboard_lines_a_route_through_two_plants_on_two_boards(visit, tmp_path):

@@ -1,10 +1,8 @@
 """Eyes, toggles and undetected track, as the desk shows and works them."""
 
-import runpy
-
 import pytest
 
-from support.panel import saved
+from support.panel import replay, saved
 from wayside.compiler import compile_plan
 from wayside.panel.desk import Desk, Seat
 from wayside.panel.railroads.boards import Boards
@@ -51,14 +49,13 @@ class Dispatcher:
         self.desk.read_boards()
 
     def sees(self, key):
-        return self.desk.indications[key].label.partition(": ")[2]
+        return self.desk.indications[key].state
 
 
 @pytest.fixture
 def user(tmp_path):
     yield (dispatcher := Dispatcher(tmp_path))
-    recorded = saved(tmp_path, dispatcher.desk.emulated.test_source(), "recorded.py")
-    runpy.run_path(recorded)["test_recorded_on_the_panel"]()
+    replay(dispatcher.desk.emulated.test_source())
 
 
 def test_a_click_covers_an_eye_and_the_circuit_holds_until_it_is_reset(user):

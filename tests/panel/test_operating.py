@@ -1,12 +1,11 @@
 """Working the railroad from the page, in Chromium."""
 
 import re
-import runpy
 
 import pytest
 from playwright.sync_api import expect
 
-from support.panel import LINE, SIDING, saved, served
+from support.panel import LINE, SIDING, replay, saved, served
 from support.random_plans import plan_text
 from wayside.resources import EXAMPLES
 
@@ -18,19 +17,6 @@ def lit_lamps(user, title):
              .filter((lamp) => getComputedStyle(lamp).stroke != "none")
              .map((lamp) => lamp.classList[1])"""
     )
-
-
-def exported_test(user, folder):
-    with user.page.expect_download() as download:
-        user.page.get_by_role("link", name="Export test").click()
-    path = folder / download.value.suggested_filename
-    download.value.save_as(path)
-    return path
-
-
-def run_tests_in(path):
-    [test] = [value for name, value in runpy.run_path(path).items() if name.startswith("test_")]
-    test()
 
 
 def seconds_of(user, text):
@@ -110,14 +96,12 @@ def test_a_meet_at_a_controlled_siding_and_its_exported_test(visit, tmp_path):
             user.work(f"Signal {signal}", "Request")
         expect(trains.get_by_role("listitem")).to_have_count(0)
         expect(user.log).to_contain_text("Circuit WA: occupied")
-        path = exported_test(user, tmp_path)
+        source = user.exported_test()
 
-    run_tests_in(path)
-    source = path.read_text(encoding="utf-8")
+    replay(source)
     assert 'assert railroad.signal("2R").aspect == "Medium Approach"' in source
-    path.write_text(source.replace('railroad.control("1", "call_reverse")', ""), encoding="utf-8")
     with pytest.raises(AssertionError):
-        run_tests_in(path)
+        replay(source.replace('railroad.control("1", "call_reverse")', ""))
 
 
 def test_a_board_a_link_and_a_wire_fail_safe(visit, tmp_path):
@@ -153,8 +137,8 @@ def test_a_board_a_link_and_a_wire_fail_safe(visit, tmp_path):
         user.work("Circuit D", "Mend wire")
         user.sees("Signal 6", "Approach")
         expect(user.log).to_contain_text("Board quarry: switched off")
-        path = exported_test(user, tmp_path)
-    run_tests_in(path)
+        source = user.exported_test()
+    replay(source)
 
 
 def test_fleeting_cancelling_and_blocking(visit, tmp_path):

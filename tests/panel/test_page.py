@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 from playwright.sync_api import expect
 
-from support.panel import LINE, saved, served
+from support.panel import LINE, replay, saved, served
 from wayside.rulebooks.reader import built_in_path
 
 
@@ -147,6 +147,4 @@ def test_names_stay_text(visit, tmp_path):
             user.page.request.get(site.url + "export/diagram.svg").body()
         )
         assert set(names.values()) - set(picture.itertext()) == {names["Quarry line"]}
-        recorded = {}
-        exec(user.page.request.get(site.url + "export/test.py").text(), recorded)
-        recorded["test_recorded_on_the_panel"]()
+        replay(user.exported_test())

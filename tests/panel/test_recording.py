@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from support.panel import saved
+from support.panel import replay, saved
 from wayside.compiler import compile_plan
 from wayside.panel.desk import Desk, Seat
 from wayside.panel.railroads.emulated import Emulated
@@ -76,7 +76,6 @@ def play(desk, chance, presses):
 def test_a_random_session_replays(tmp_path, seed):
     desk = Desk(Emulated(compile_plan(saved(tmp_path, ONE_OF_EACH))))
     assert len(play(desk, random.Random(seed), 150)) > 25
-    source, recorded = desk.emulated.test_source(), {}
+    source = desk.emulated.test_source()
     assert source.count("assert") > 25
-    exec(source, recorded)
-    recorded["test_recorded_on_the_panel"]()
+    replay(source)

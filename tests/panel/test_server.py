@@ -3,10 +3,7 @@
 import asyncio
 import contextlib
 import re
-import signal
 import socket
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPConnection
 from xml.etree import ElementTree
@@ -15,7 +12,7 @@ import aiohttp
 import pytest
 
 from support.command import wayside
-from support.panel import LINE, saved, served
+from support.panel import LINE, commanded, saved, served
 
 UPGRADE = {
     "Connection": "Upgrade",
@@ -63,7 +60,7 @@ def test_nonsense_is_answered_and_changes_nothing(site):
         '{"do": ["click"], "thing": {}}',
         '{"do": "speed", "speed": 1e999}',
         '{"do": "speed", "speed": 100000}',
-        '{"do": "click", "thing": "piece 0"}',
+        '{"do": "click", "thing": "rail 0"}',
         '{"do": "act", "thing": "circuit A", "action": "__class__"}',
         '{"do": "add train", "entrance": -1, "dispatched": false}',
         '{"do": "remove", "train": "Train 9"}',
@@ -87,28 +84,14 @@ def test_nonsense_is_answered_and_changes_nothing(site):
 
 @pytest.mark.parametrize("options", [(), ("--host", "127.0.0.1")], ids=["plain", "with a token"])
 def test_the_command_prints_its_address_and_ends_on_ctrl_c(tmp_path, options):
-    command = ["panel", saved(tmp_path, LINE), "--port", "0", "--no-browser", *options]
-    with subprocess.Popen(
-        [sys.executable, "-m", "wayside", *command],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        encoding="utf-8",
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
-    ) as process:
-        try:
-            port, query = re.search(
-                r"http://127.0.0.1:(\d+)/(\S*)", process.stdout.readline()
-            ).groups()
-            assert status(port, "/" + query) == 200
-            for path in PATHS if options else ():
-                assert status(port, path) == status(port, path + "?token=wr%C3%B6ng") == 403
-                assert status(port, path + query) in (200, 101)
-                assert status(port, path + query, Origin="http://elsewhere.test") == 403
-            process.send_signal(signal.SIGINT)
-            _, complaints = process.communicate(timeout=60)
-        finally:
-            process.kill()
-    assert (process.returncode, complaints) == (0, "")
+    with commanded(saved(tmp_path, LINE), *options) as site:
+        port, query = site.port, site.query
+        assert status(port, "/" + query) == 200
+        for path in PATHS if options else ():
+            assert status(port, path) == status(port, path + "?token=wr%C3%B6ng") == 403
+            assert status(port, path + query) in (200, 101)
+            assert status(port, path + query, Origin="http://elsewhere.test") == 403
+    assert site.complaints == ""
 
 
 def test_a_busy_port_is_a_clear_error(tmp_path):

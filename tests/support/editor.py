@@ -1,14 +1,9 @@
 """A plan being edited, with or without a browser."""
 
-import asyncio
-import contextlib
-import threading
-from types import SimpleNamespace
-
+from support.panel import staged
 from wayside.panel.editor.workshop import Workshop
 from wayside.panel.railroads.emulated import Emulated
 from wayside.panel.running import Panel, Stage
-from wayside.panel.server import listen, serve
 from wayside.plan.reader import read_plan
 
 
@@ -61,25 +56,6 @@ class Drawing:
         self.do("wire", boards=dict.fromkeys(self.plan.locations, board), detectors=None)
 
 
-@contextlib.contextmanager
 def served(plan=None, folder=None, token=None):
     stage = Stage(Emulated, Panel(plan, Emulated) if token else None)
-    workshop = Workshop(plan, folder or plan.parent)
-    ready, running = threading.Event(), SimpleNamespace()
-
-    async def run(listener):
-        running.loop, running.task = asyncio.get_running_loop(), asyncio.current_task()
-        with contextlib.suppress(asyncio.CancelledError):
-            await serve(stage, listener, token, ready.set, workshop)
-
-    with listen("127.0.0.1", 0) as listener:
-        port = listener.getsockname()[1]
-        thread = threading.Thread(target=lambda: asyncio.run(run(listener)), daemon=True)
-        thread.start()
-        assert ready.wait(60)
-        try:
-            yield SimpleNamespace(url=f"http://127.0.0.1:{port}/", port=port, workshop=workshop)
-        finally:
-            running.loop.call_soon_threadsafe(running.task.cancel)
-            thread.join()
-            stage.close()
+    return staged(stage, token, Workshop(plan, folder or plan.parent))

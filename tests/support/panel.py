@@ -3,13 +3,16 @@
 import asyncio
 import contextlib
 import re
+import signal
+import subprocess
+import sys
 import threading
 from types import SimpleNamespace
 
 from playwright.sync_api import expect
 
 from wayside.panel.railroads.emulated import Emulated
-from wayside.panel.running import Panel
+from wayside.panel.running import Panel, Stage
 from wayside.panel.server import listen, serve
 
 PATIENCE_MS = 60_000
@@ -72,16 +75,20 @@ def saved(folder, text, name="plan.toml"):
     return folder / name
 
 
-@contextlib.contextmanager
 def served(plan, connect=Emulated, token=None, paused=False):
     panel = Panel(plan, connect)
     panel.desk.paused = paused
+    return staged(Stage(connect, panel), token)
+
+
+@contextlib.contextmanager
+def staged(stage, token=None, workshop=None):
     ready, running = threading.Event(), SimpleNamespace()
 
     async def run(listener):
         running.loop, running.task = asyncio.get_running_loop(), asyncio.current_task()
         with contextlib.suppress(asyncio.CancelledError):
-            await serve(panel, listener, token, ready.set)
+            await serve(stage, listener, token, ready.set, workshop)
 
     def stop():
         if thread.is_alive():
@@ -94,10 +101,38 @@ def served(plan, connect=Emulated, token=None, paused=False):
         thread.start()
         assert ready.wait(PATIENCE_MS / 1000)
         try:
-            yield SimpleNamespace(url=f"http://127.0.0.1:{port}/", port=port, stop=stop)
+            url = f"http://127.0.0.1:{port}/"
+            yield SimpleNamespace(url=url, port=port, stop=stop, workshop=workshop)
         finally:
             stop()
-            panel.desk.boards.close()
+            stage.close()
+
+
+@contextlib.contextmanager
+def commanded(*arguments, folder=None):
+    """`wayside panel` in a process of its own, until Ctrl-C. Its complaints are known after."""
+    with subprocess.Popen(
+        [sys.executable, "-m", "wayside", "panel", *arguments, "--port", "0", "--no-browser"],
+        cwd=folder,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        encoding="utf-8",
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    ) as process:
+        try:
+            printed = re.search(r"http://127.0.0.1:(\d+)/(\S*)", process.stdout.readline())
+            yield (site := SimpleNamespace(port=int(printed[1]), query=printed[2]))
+            process.send_signal(signal.SIGINT)
+            _, site.complaints = process.communicate(timeout=60)
+        finally:
+            process.kill()
+    assert process.returncode == 0
+
+
+def replay(source):
+    """Runs a test that the panel exported."""
+    exec(source, recorded := {})
+    recorded["test_recorded_on_the_panel"]()
 
 
 class User:
@@ -128,6 +163,12 @@ class User:
         """The state must begin the thing's name, and end at a comma or at the end."""
         name = re.compile(re.escape(f"{title}: {state}").replace("/", r"\/") + "(,|$)")
         expect(self.thing(title)).to_have_accessible_name(name)
+
+    def exported_test(self):
+        with self.page.expect_download() as download:
+            self.page.get_by_role("link", name="Export test").click()
+        assert download.value.suggested_filename.startswith("test_")
+        return download.value.path().read_text(encoding="utf-8")
 
     def speed(self, times):
         self.page.get_by_label("Speed").select_option(f"{times}×")  # noqa: RUF001

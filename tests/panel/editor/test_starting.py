@@ -3,10 +3,6 @@
 import asyncio
 import contextlib
 import json
-import re
-import signal
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPConnection
 from unittest.mock import Mock
@@ -17,7 +13,7 @@ from aiohttp.test_utils import make_mocked_request
 
 from support.command import wayside
 from support.editor import Drawing, served
-from support.panel import LINE, saved
+from support.panel import LINE, commanded, saved
 from wayside.console import port
 from wayside.errors import WaysideError
 from wayside.panel.editor import routes
@@ -131,23 +127,9 @@ def test_a_wrong_plan_says_how_to_open_it_and_a_tablet_needs_a_plan(tmp_path):
     "name", [(), pytest.param(("mine",), marks=pytest.mark.soak)], ids=["no plan", "a new name"]
 )
 def test_the_command_starts_with_no_plan(tmp_path, name):
-    with subprocess.Popen(
-        [sys.executable, "-m", "wayside", "panel", *name, "--port", "0", "--no-browser"],
-        cwd=tmp_path,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        encoding="utf-8",
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
-    ) as process:
-        try:
-            number = int(re.search(r":(\d+)/", process.stdout.readline())[1])
-            assert ask(number, "/")[0] == 302
-            assert not list(tmp_path.iterdir())
-            post(number, "/edit/do", START)
-            assert "Track diagram of mine" in ask(number, "/")[1]
-            process.send_signal(signal.SIGINT)
-            _, complaints = process.communicate(timeout=60)
-        finally:
-            process.kill()
-    assert process.returncode == 0
-    assert "Traceback" not in complaints
+    with commanded(*name, folder=tmp_path) as site:
+        assert ask(site.port, "/")[0] == 302
+        assert not list(tmp_path.iterdir())
+        post(site.port, "/edit/do", START)
+        assert "Track diagram of mine" in ask(site.port, "/")[1]
+    assert "Traceback" not in site.complaints
