@@ -61,8 +61,8 @@ class Columns:
                 self.refused.append(link)
         for slots in parts.upright:
             for index, slot in enumerate(slots):
-                for other in slots[:index]:
-                    if self._align(other, slot):
+                for earlier in slots[:index]:
+                    if self._align(earlier, slot):
                         break
         self.place = self._draft(parts.runs)
         """For each slot, a number that gives its column's place in the order."""
