@@ -306,3 +306,21 @@ def test_the_cookbook_shows_what_it_writes():
     page = (ROOT / "docs" / "cookbook" / "adding-signals.md").read_text(encoding="utf-8")
     before, after = re.findall(r"(?s)```toml\n# \w+\.toml\n(.*?)```", page)
     assert add_signals(before).text == after
+
+
+@pytest.mark.parametrize(
+    ("lengths", "signals", "short"),
+    [
+        ((6, 5, 6, 5), 4, None),
+        ((None, 3, None, None), 4, None),
+        ((6, 1, 6, 5), 3, "333 ft at full size"),
+        ((900, 300, 900, 900), 3, "300 ft"),
+    ],
+)
+def test_a_model_is_scaled_up_and_a_short_circuit_is_named(lengths, signals, short):
+    options = (f'length="{feet} ft"' if feet else "" for feet in lengths)
+    layout = "; ".join(f"circuit {name} {each}" for name, each in zip("ABCD", options, strict=True))
+    result = add_signals(plan(NICKEL_PLATE, track("main", "east", layout)))
+    assert len(result.reasons) == signals
+    expected = [f"Circuit B is too short to be a block: {short}"] if short else []
+    assert [line.partition(",")[0] for line in result.advice] == expected

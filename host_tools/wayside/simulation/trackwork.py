@@ -6,12 +6,11 @@ A piece's works, such as its points or its frogs, are at its start. The rest of 
 from collections.abc import Iterable, Iterator
 
 from wayside.plan.elements import Bumper, Circuit, Element, Road, Switch
+from wayside.plan.lengths import CIRCUIT_FT, PLANT_FT, scale_of
 from wayside.plan.model import Plan
 from wayside.plan.pieces import Edge, Piece, Port
 from wayside.plan.routes import circuit_beyond
 
-CIRCUIT_FT = 2000.0
-PLANT_FT = 400.0
 SHORT_CIRCUIT_FT = 120.0
 WORKS_FT = 100.0
 POINTS_TO_RELEASE_CIRCUIT_FT = 30.0
@@ -64,10 +63,8 @@ class Trackwork:
         """The edges off stage that lead onto the plan."""
         self._ways_out: dict[Edge, tuple[Edge, ...]] = {}
         self._releasing = {switch.release_circuit for switch in plan.switches.values()}
-        given = (getattr(piece.element, "length", None) or 0 for piece in plan.graph.pieces())
-        longest = max(given, default=0)
         # Lengths that were measured on the model would leave no room for a train.
-        self._scale = CIRCUIT_FT / longest if 0 < longest < PLANT_FT else 1
+        self._scale = scale_of(plan)
         for track in plan.tracks:
             self._measure_track(track)
         for edge in plan.graph.edges():

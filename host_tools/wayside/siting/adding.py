@@ -12,7 +12,7 @@ from wayside.siting.cuts import advise
 from wayside.siting.joints import Joint
 from wayside.siting.kinds import Options
 from wayside.siting.settling import settle
-from wayside.siting.sites import choose_sites
+from wayside.siting.sites import choose_sites, why_passed_over
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def add_signals(text: str, path: Path = Path("plan.toml")) -> Signalled:
         f"{message.rstrip('.')}."
         for name, message in settled.refused.items()
     ]
-    return Signalled(result, reasons, [*refusals, *advise(settled.plan)])
+    return Signalled(result, reasons, [*refusals, *why_passed_over(plan), *advise(settled.plan)])
 
 
 def _place(joint: Joint) -> str:

@@ -4,10 +4,12 @@ Every way into a junction or a diamond gets one, and so does every joint of the 
 stands where trains leave a junction, since the signal that let them in governs on to the next.
 """
 
+from collections.abc import Iterable, Iterator
 from itertools import count, islice, takewhile
 
 from wayside.plan.elements import Road, Switch
 from wayside.plan.graph import TrackGraph, rails_beyond
+from wayside.plan.lengths import scale_of
 from wayside.plan.model import Plan
 from wayside.plan.pieces import Edge, Port
 from wayside.plan.route import is_plant
@@ -24,10 +26,29 @@ NEARBY = 60
 
 
 def choose_sites(plan: Plan) -> list[Joint]:
+    return _sites(plan, _too_short(plan))
+
+
+def why_passed_over(plan: Plan) -> Iterator[str]:
+    """For each circuit whose `length` alone has cost a signal."""
+    if not (short := _too_short(plan)):
+        return
+    chosen = set(_sites(plan, short))
+    lost = [joint for joint in _sites(plan, {}) if joint not in chosen]
+    for name, feet in short.items():
+        if any(name in (joint.leaves, joint.enters) for joint in lost):
+            scaled = " at full size" if feet != plan.circuits[name].length else ""
+            yield (
+                f"Circuit {name} is too short to be a block: {int(feet)} ft{scaled}, where "
+                f"{SHORTEST_BLOCK} ft is the least. To make it one, take out its length."
+            )
+
+
+def _sites(plan: Plan, too_short: Iterable[str]) -> list[Joint]:
     graph = plan.graph
     joints = list(find_joints(graph))
     plants = {piece.circuit for piece in graph.pieces() if is_plant(piece)}
-    short = _short_circuits(plan)
+    short = {*too_short, *_short_by_purpose(plan)}
     unsignalled = {
         edge
         for joint in joints
@@ -84,13 +105,19 @@ def _against_the_traffic(graph: TrackGraph) -> set[Edge]:
     return found
 
 
-def _short_circuits(plan: Plan) -> set[str | None]:
+def _too_short(plan: Plan) -> dict[str, float]:
     """Too short to be a block, so each is part of the block that goes on beyond it."""
+    scale = scale_of(plan)
+    feet = {name: each.length * scale for name, each in plan.circuits.items() if each.length}
+    return {name: length for name, length in feet.items() if length < SHORTEST_BLOCK}
+
+
+def _short_by_purpose(plan: Plan) -> set[str | None]:
+    """Releasing circuits, and the islands of roads."""
     short = {switch.release_circuit for switch in plan.switches.values()}
     for piece in plan.graph.pieces():
         length = plan.circuits[piece.circuit].length if piece.circuit else None
-        is_island = isinstance(piece.element, Road) and length is None
-        if is_island or (length is not None and length < SHORTEST_BLOCK):
+        if isinstance(piece.element, Road) and (length or 0) < SHORTEST_BLOCK:
             short.add(piece.circuit)
     return short - {None}
 
