@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from support import tools
+from support import layouts, tools
 from support.command import wayside
 from support.mutants import PLANS, mutant
 from support.panel import saved
@@ -138,7 +138,34 @@ def test_one_aspect_that_a_condition_rules_out_is_only_a_warning(tmp_path):
     plan = one_way(tmp_path, first, {"circuit": "A"}, {"signal": "3"}, {"circuit": "B"})
     result = wayside("prove", plan)
     assert result.status == 0
-    assert result.err == f"{plan}:6: warning: signal 1 can never show Clear\n"
+    (warning,) = result.err.splitlines()
+    assert warning.startswith(f"{plan}:6: warning: signal 1 can never show Clear; ")
+    assert "`requires`" in warning
+
+
+def test_an_aspect_that_a_reversing_loop_rules_out_comes_with_a_mast_that_lacks_it():
+    def warnings(mast):
+        layout = f"""
+            circuit W; signal 4 facing="east"{mast}; signal 3 facing="west"; circuit A
+            signal 6 facing="east", kind="home"; circuit T; switch L kind="power", diverges="east"
+            signal 7 facing="west", kind="home"; circuit B; signal 8 facing="east", kind="home"
+            switch L
+        """
+        text = layouts.plan(layouts.ANN_ARBOR, layouts.track("main", "both", layout))
+        return Proof(layouts.compiled(text)).run().warnings
+
+    (warning,) = warnings("")
+    assert re.match("signal 4 can never show Approach Medium; .* signal 6 ", warning.message)
+    assert not warnings(", " + re.search('mast = ".*"', warning.message)[0])
+
+
+@pytest.mark.parametrize("loop", ["true", "false"])
+def test_one_way_track_with_no_signals_is_only_trusted(tmp_path, loop):
+    plan = one_way(tmp_path, {"circuit": "A"}, {"circuit": "B"})
+    plan.write_text(plan.read_text().replace("traffic", f"loop = {loop}\ntraffic"))
+    proved = wayside("prove", plan).out
+    assert "where no signal governs them: A and B" in proved
+    assert "wayside add-signals" in proved and "wayside add-signals" in wayside("check", plan).out
 
 
 def test_a_proof_that_runs_out_of_time_fails(compiled, monkeypatch):

@@ -24,6 +24,8 @@ Strict = Annotated[
     bool, typer.Option("--strict", help="Fail unless every place is protected, and proved so.")
 ]
 
+NO_SIGNALS = "The plan has no signals. `wayside add-signals` puts them where they are needed."
+
 
 def counted(number: int, noun: str) -> str:
     return f"{number} {noun}" + ("" if number == 1 else "s")

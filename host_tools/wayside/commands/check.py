@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from wayside.commands import PlanArgument, counted, warn
+from wayside.commands import NO_SIGNALS, PlanArgument, counted, warn
 from wayside.errors import Problem, did_you_mean, listed
 from wayside.names import Bit
 
@@ -21,6 +21,8 @@ def check(plan: PlanArgument) -> None:
     compiled = compile_plan(plan)
     print("\n".join(_report(compiled)))
     print_advice(compiled.plan)
+    if not compiled.plan.signals:
+        print(NO_SIGNALS)
     warnings = [*compiled.warnings, *_unwired(compiled)]
     warn(warnings)
     caveat = f", but {counted(len(warnings), 'warning')}" if warnings else ""

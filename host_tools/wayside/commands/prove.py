@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from wayside.commands import PlanArgument, Strict, warn
+from wayside.commands import NO_SIGNALS, PlanArgument, Strict, warn
 from wayside.errors import WaysideError
 from wayside.files.text import write_atomically
 
@@ -55,6 +55,8 @@ def prove(
     warn(report.warnings)
     print(report.verdict)
     print(f"Shown to work: {report.abilities} aspects, releases and moves.")
+    if not compiled.plan.signals:
+        print(NO_SIGNALS)
     if strict:
         insist_on_safety(compiled, report.verdict)
 

@@ -60,7 +60,7 @@ def _of_signal(site: Site, signal: Signal, aspects: Sequence[str]) -> Iterator[A
     for aspect in aspects[1:] if guards_nothing else aspects:
         if doubles_back and lamps.warns_of_no_stop(site.plan.rulebook.aspects[aspect]):
             continue
-        lack = f"signal {name} can never show {aspect}"
+        lack = f"signal {name} can never show {aspect}; {_cure(site, signal, aspect, aspects)}"
         yield Ability(name, lack, lamps.shows(site, signal, aspect))
 
 
@@ -86,6 +86,19 @@ def _doubles_back(site: Site, signal: Signal) -> bool:
         for node in path.nodes
         for again in onward.nodes
     )
+
+
+def _cure(site: Site, signal: Signal, aspect: str, aspects: Sequence[str]) -> str:
+    """For one aspect that never shows. Its lamps may be wired, so the mast is left as it is."""
+    ahead = (path.next_signal for path in site.territory.paths[signal.name])
+    turning = next((each for each in ahead if each and _doubles_back(site, each)), None)
+    if signal.requires or not turning:
+        return "that is safe, but look for a `requires`, here or ahead, that rules it out"
+    cause = f"that is safe, and comes of signal {turning.name} leading round to its own junction"
+    for name, mast in site.plan.rulebook.masts.items():
+        if signal.role in mast.kinds and set(aspects) - mast.shows.keys() == {aspect}:
+            return f'{cause}. To do without it, give signal {signal.name} mast = "{name}"'
+    return f"{cause}. Nothing need be done"
 
 
 def _advice(requires: str | None) -> str:

@@ -157,6 +157,8 @@ def _begins_against_traffic(survey: Survey, edge: Edge) -> bool:
 
 
 def _is_dark(edge: Edge) -> bool:
-    """It is not simply the way in from the end of the plan."""
+    """It is not simply the way from the end of the plan to a signal."""
+    if not any(each.signal for each in edge.straight_on()):
+        return True
     behind = (each.piece for each in edge.reverse.straight_on())
     return any(piece.legs or isinstance(piece.element, EndOfBlock) for piece in behind)
