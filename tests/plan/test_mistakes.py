@@ -22,6 +22,16 @@ ELEMENTS = {
     "unknown key": ['{ signal = "1", facng = "east" } # ! "facng" & Did you mean "facing"?', A],
     "key like no other": ['{ circuit = "A", zzz = 1 } # ! unknown key & "clear_delay"'],
     "unknown element": ['{ singal = "1" } # ! Did you mean "signal"?', A],
+    "a modeller's words": [
+        '{ block = "A" } # ! Did you mean "circuit"?',
+        '{ turnout = "1" } # ! Did you mean "switch"?',
+    ],
+    "misspelt leg": [A, '{ switch = "L" }', B, "{ signal = 1 }", '{ switch = "l" } # ! mean "L"?'],
+    "eyes lacking": [
+        '{ eye = "e1" }',
+        '{ circuit = "A", detector = "eyes" } # ! circuit "B" & "e2"',
+        '{ circuit = "B", detector = "eyes" } # ! the end of the track & "e3"',
+    ],
     "element like no other": [A, '{ zzz = "1" } # ! unknown element & "drawbridge"'],
     "two elements in one": ['{ signal = "1", circuit = "A" } # ! its own braces'],
     "bare name": [A, '"B" # ! not an element'],
@@ -166,6 +176,18 @@ PLANS = {
     + '[locations.main]\nboard = "pico"\n[locations.main.pins]\nA.clear = "GP1"\n'
     + 'B.clear = "gp1" # ! already used for A.clear\nC.clear = "GP99" # ! no such pin\n'
     + 'D.clear = "GP25" # ! LED\nZ.clear = "GP2" # ! no "Z"',
+    "lines added under the wrong header": BOOK
+    + "track_power = false # ! Move it under [locations.NAME]\n"
+    + MAIN
+    + "fast_clock = 12 # ! under [tracks.main] & Move it above the first [table]\n"
+    + '[locations.main.devices]\nclear_delay = "1 s" # ! Move it above\n'
+    + '[locations.main.pins]\nboard.track_power = "GP2"\nfast_clock = 12 # ! Move it above\n'
+    + "track_power = false # ! Move it under [locations.NAME]\n"
+    + 'dcc = { pin = "GP15" } # ! Move it under [locations.NAME]\n'
+    + "loop = true # ! Move it under [tracks.NAME]",
+    "pin of a renamed thing, with another mistake": BOOK
+    + track('{ circuit = "East", lenght = 1 } # ! mean "length"')
+    + '[locations.main.pins]\nEast.clear = "GP1"\nEast2.clear = "GP2" # ! remove this line',
     "table within a location": BOOK
     + MAIN
     + '[locations.main.devices.x1]\nchip = "mcp23017"\nadress = 32 # ! mean "address"',

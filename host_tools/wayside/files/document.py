@@ -1,6 +1,6 @@
 """A TOML file being read: its data, its lines, and every mistake found in it so far."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
@@ -22,8 +22,15 @@ LONGEST_MESSAGE = 1000
 class Document:
     """Reading goes on past a mistake, so that a user sees them all at once."""
 
-    def __init__(self, path: Path, text: str | None = None) -> None:
+    def __init__(
+        self,
+        path: Path,
+        text: str | None = None,
+        misplaced: Callable[[KeyPath], str] = lambda key: "",
+    ) -> None:
+        """`misplaced` says where to move a key, if it belongs in another table."""
         self.path = path
+        self._misplaced = misplaced
         self.text = tidied(read_text(path).text if text is None else text)
         self.data = parse(self.text, str(path))
         self.problems: list[Problem] = []
@@ -91,7 +98,8 @@ class Document:
             if isinstance(table, dict):
                 tables[name] = table
             else:
-                self.complain((*key, name), f'"{name}" in {key[-1]} is not a table. {advice}')
+                message = f'"{name}" in {key[-1]} is not a table. {advice}'
+                self.complain((*key, name), self._misplaced((*key, name)) or message)
         return tables
 
     def validate(self, model: type[Model], data: dict[str, Any], key: KeyPath) -> Model | None:
@@ -114,7 +122,10 @@ class Document:
                 return None
 
     def _mend(self, table: dict[str, Any], key: KeyPath, mistake: Mistake) -> None:
-        self.complain((*key, *mistake.key), mistake.message)
+        path = (*key, *mistake.key)
+        if mistake.is_stray and (advice := self._misplaced(path)):
+            mistake = Mistake(mistake.key, advice)
+        self.complain(path, mistake.message)
         word = str(mistake.key[0]) if mistake.key else ""
         value = table.pop(word, None)
         if len(mistake.key) == 1 and mistake.meant_value:

@@ -24,6 +24,13 @@ EXPECTED = {
     "dict": "a table, as in { key = value }",
     "model": "a table, as in { key = value }",
 }
+# What modellers and other programs call things.
+OTHER_WORDS = {
+    **dict.fromkeys(("turnout", "point", "points"), "switch"),
+    **dict.fromkeys(("block", "section", "track_circuit"), "circuit"),
+    **dict.fromkeys(("buffer", "buffers", "buffer_stop"), "bumper"),
+    **dict.fromkeys(("crossing", "grade_crossing", "level_crossing"), "road"),
+}
 UNION_MEMBER = re.compile(r"bool|int|str|float|.*\[.*\]")
 
 
@@ -32,6 +39,8 @@ class Mistake(NamedTuple):
     message: str
     meant_key: str | None = None
     meant_value: str | None = None
+    is_stray: bool = False
+    """Its key may be sound, and belong in another table."""
 
 
 def shown(value: object) -> str:
@@ -40,13 +49,18 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
+def key_meant(word: str, known: Collection[str]) -> str | None:
+    ours = OTHER_WORDS.get(word.lower())
+    return ours if ours in known else nearest(word, known)
+
+
 def unknown_key(key: KeyPath, known: Collection[str]) -> Mistake:
     word = str(key[-1])
     if word.lower() in known:
         return Mistake(key, f'"{word.lower()}" is given twice, in different case. Remove one.')
-    meant = nearest(word, known)
+    meant = key_meant(word, known)
     advice = f'Did you mean "{meant}"?' if meant else f"The keys here are {listed(known, 'and')}."
-    return Mistake(key, f"unknown key {shown(word)}. {advice}", meant_key=meant)
+    return Mistake(key, f"unknown key {shown(word)}. {advice}", meant_key=meant, is_stray=True)
 
 
 def describe(error: ErrorDetails, model: type[BaseModel]) -> Mistake:
@@ -80,7 +94,8 @@ def describe(error: ErrorDetails, model: type[BaseModel]) -> Mistake:
         reason = f"it must be {wanted}"
     else:
         reason = error["msg"].replace("Input should", "it must").replace("Tuple", "the list")
-    return Mistake(key, subject + reason + ("" if reason.endswith((".", "?")) else "."))
+    message = subject + reason + ("" if reason.endswith((".", "?")) else ".")
+    return Mistake(key, message, is_stray=kind == "model_type")
 
 
 def _table_at(model: type[BaseModel], key: KeyPath) -> type[BaseModel]:

@@ -1,6 +1,7 @@
 """The eyes at the ends of a circuit, and whether they can watch every way in and out."""
 
 from collections.abc import Iterator
+from itertools import count
 from typing import NamedTuple
 
 from wayside.files.document import Document
@@ -82,6 +83,8 @@ def check_eyes(document: Document, graph: TrackGraph) -> None:
 
     things = [pieces[0] for pieces in graph.nodes.values()]
     serving: set[Piece] = set()
+    told: set[Edge] = set()
+    fresh = (name for number in count(1) if (name := f"e{number}") not in graph.nodes)
     for piece in things:
         if not isinstance(piece.element, Circuit) or piece.element.detector != "eyes":
             continue
@@ -100,8 +103,9 @@ def check_eyes(document: Document, graph: TrackGraph) -> None:
         for end in ends:
             serving.update(edge.piece for edge in end.eyes)
             place = f'circuit "{end.beyond}"' if end.beyond else "the end of the track"
-            if not end.eyes:
-                advice = 'Add one at that joint, as in { eye = "e1" }.'
+            if not end.eyes and end.out not in told:
+                told.update(edge.reverse for edge in rails_beyond(end.out))
+                advice = f'Add one at that joint, as in {{ eye = "{next(fresh)}" }}.'
                 complain(piece, f"{title} has no eye where it meets {place}. {advice}")
             for extra in end.eyes[1:]:
                 message = f'eye "{end.eye}" and eye "{extra.piece.name}" stand at one joint.'

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from wayside.errors import did_you_mean, listed, nearest
+from wayside.errors import did_you_mean, listed
 from wayside.files.document import Document
-from wayside.files.mistakes import shown
+from wayside.files.mistakes import key_meant, shown
 from wayside.files.outline import KeyPath
 from wayside.plan.elements import ELEMENTS, Element, EndOfBlock, Join, Signal, Switch
 from wayside.plan.tables import Track
@@ -96,7 +96,7 @@ def _read_element(document: Document, item: object, key: KeyPath) -> Element | N
         advice = "Give each its own braces."
         document.complain(key, f"one element cannot be {listed(words, 'and')}. {advice}")
         return None
-    word = words[0] if words else nearest(next(iter(item)), KINDS)
+    word = words[0] if words else key_meant(next(iter(item)), KINDS)
     if word is None:
         advice = f"Begin it with {listed(KINDS)}."
         document.complain(key, f"unknown element {shown(next(iter(item)))}. {advice}")

@@ -8,7 +8,7 @@ from wayside.files.document import Document
 from wayside.files.outline import KeyPath
 from wayside.names import Wire, lit_by, name_of, owner_in, possible_things_in, word_in
 from wayside.plan.buses import DCC_PIN
-from wayside.plan.tables import Location
+from wayside.plan.tables import Location, misplaced
 from wayside.rulebooks.model import HEAD_PREFIXES
 from wayside.values import LONGEST_NAME, flattened, keywords, parse_name
 
@@ -78,12 +78,19 @@ def check_pins_early(
             if reason:
                 advice = "Remove this line, and `wayside wire` will find it a pin."
                 document.complain(key, f'{function} cannot be on "{typed}": {reason}. {advice}')
-            owners = possible_things_in(function)
-            unnamed = (owners and word_in(function) in NOT_OF_A_THING) or lit_by(function)
-            if not unnamed and not any(map(names.__contains__, owners)):
-                thing = owners[0] if owners else function
-                advice = did_you_mean(thing, names) or " Add it to a layout, or remove this line."
+            if thing := _missing_thing(function, names):
+                word = word_in(function)
+                free = (each for each in names if name_of(each, word) not in location.pins)
+                advice = did_you_mean(thing, free) or " Add it to a layout, or remove this line."
                 document.complain(key, f'{function} has a pin, but there is no "{thing}".{advice}')
+
+
+def _missing_thing(function: str, names: Collection[str]) -> str | None:
+    owners = possible_things_in(function)
+    unnamed = (owners and word_in(function) in NOT_OF_A_THING) or lit_by(function)
+    if unnamed or any(map(names.__contains__, owners)):
+        return None
+    return owners[0] if owners else function
 
 
 def _read_pins(
@@ -97,6 +104,12 @@ def _read_pins(
         function = _with_plain_keywords(typed, names)
         if len(function) > 3 * LONGEST_NAME:
             document.complain((*key, typed), "this is too long to be a function. Shorten it.")
+            continue
+        # A pin for track power is in the right table, and lacks only its district.
+        is_power = function == Wire.TRACK_POWER and isinstance(pin, str)
+        thing = _missing_thing(function, names)
+        if thing and not is_power and (advice := misplaced((*key, thing))):
+            document.complain((*key, typed), advice)
             continue
         if function in pins:
             document.complain((*key, typed), f"{function} is given a pin twice. Remove one.")

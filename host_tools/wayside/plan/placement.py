@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 
+from wayside.errors import did_you_mean
 from wayside.files.document import Document
-from wayside.plan.elements import Bumper, Circuit, MssPort, Signal
+from wayside.plan.elements import Bumper, Circuit, MssPort, Signal, Switch
 from wayside.plan.graph import TrackGraph, joint_beyond, rails_beyond
 from wayside.plan.junctions import Things
 from wayside.plan.layouts import Layout, Mention
@@ -16,7 +17,7 @@ def place_in_circuits(document: Document, layouts: Mapping[str, Layout], things:
     for layout in layouts.values():
         if layout.whole and _has_rails(document, layout):
             _check_ends(document, layout)
-            for mention, leg in _place_along(document, layout).items():
+            for mention, leg in _place_along(document, layout, things).items():
                 in_a_ladder[mention] = things[leg.element.name][0]
     for first in in_a_ladder:
         ladder: dict[Mention, None] = {}
@@ -55,7 +56,7 @@ def _check_ends(document: Document, layout: Layout) -> None:
             )
 
 
-def _place_along(document: Document, layout: Layout) -> dict[Mention, Mention]:
+def _place_along(document: Document, layout: Layout, things: Things) -> dict[Mention, Mention]:
     """Returns what lies in the circuit of a leg's own switch, and that leg."""
     mentions, in_a_ladder = layout.mentions, {}
     last_joint = max((m.index for m in mentions if m.element.at_a_joint), default=-1)
@@ -75,6 +76,9 @@ def _place_along(document: Document, layout: Layout) -> dict[Mention, Mention]:
             in_a_ladder[mention] = mentions[0]
         elif mentions[-1].is_leg and mention.index > max(last_joint, last_circuit):
             in_a_ladder[mention] = mentions[-1]
+        elif mention in (mentions[0], mentions[-1]) and (hint := _leg_meant(mention, things)):
+            message = f"{mention.title} ends its track, but is named nowhere else.{hint}"
+            document.complain(mention.key, f"{message} Otherwise list a circuit just before it.")
         elif circuit and joint:
             document.complain(
                 joint.key,
@@ -86,6 +90,15 @@ def _place_along(document: Document, layout: Layout) -> dict[Mention, Mention]:
         else:
             _in_no_circuit(document, mention)
     return in_a_ladder
+
+
+def _leg_meant(end: Mention, things: Things) -> str:
+    """A suggestion, if this may be the misspelt leg of a switch that has none."""
+    lone = [
+        m.element.name for m, *more in things.values() if type(m.element) is Switch and not more
+    ]
+    name = end.element.name
+    return did_you_mean(name, (other for other in lone if other != name)) if name in lone else ""
 
 
 def _in_no_circuit(document: Document, mention: Mention) -> None:

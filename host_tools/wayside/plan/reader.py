@@ -16,7 +16,7 @@ from wayside.plan.locations import check_pins_early, read_locations
 from wayside.plan.model import Plan
 from wayside.plan.options import OptionCheck
 from wayside.plan.placement import check_rails, place_in_circuits
-from wayside.plan.tables import ExtraInput, ExtraOutput, Settings
+from wayside.plan.tables import ExtraInput, ExtraOutput, Settings, misplaced
 from wayside.rulebooks.model import Rulebook
 from wayside.rulebooks.reader import BUILT_IN, built_in_path, read_rulebook
 from wayside.values import keywords
@@ -26,7 +26,7 @@ SECTIONS = ("tracks", "locations", "inputs", "outputs")
 
 def read_plan(path: str | os.PathLike[str], text: str | None = None) -> Plan:
     """Raises PlanError with every problem. `text` stands in for what the file holds."""
-    document = Document(Path(path), text)
+    document = Document(Path(path), text, misplaced)
     document.require_format(1)
     table = document.table(document.data, (), [*keywords(Settings), *SECTIONS])
     sections = {section: table.pop(section, {}) for section in SECTIONS}

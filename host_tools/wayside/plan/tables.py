@@ -4,12 +4,13 @@ from typing import Literal
 
 from pydantic import Field, PrivateAttr
 
+from wayside.files.outline import KeyPath
 from wayside.plan.buses import DccInput, LccNode
 from wayside.plan.devices import Device
 from wayside.plan.elements import Element
 from wayside.plan.links import Broker, LinkPins, Links
 from wayside.plan.office import CmriNode, JmriSettings
-from wayside.values import MilesPerHour, Milliseconds, Name, Table, Text
+from wayside.values import MilesPerHour, Milliseconds, Name, Table, Text, keywords
 
 VIRTUAL_BOARD = "virtual"
 DEFAULT_LOCATION = "main"
@@ -130,3 +131,23 @@ class ExtraOutput(Table):
     """The condition that turns it on."""
     at: Name = DEFAULT_LOCATION
     """The location that it is wired to."""
+
+
+def misplaced(key: KeyPath) -> str:
+    """A line belongs to the last header above it, which catches out those who add to the end."""
+    *table, word = key
+    homes: dict[str, tuple[type[Table], bool]] = {
+        "above the first [table]": (Settings, not table),
+        "under [tracks.NAME]": (Track, table[:-1] == ["tracks"]),
+        "under [locations.NAME]": (Location, table[:-1] == ["locations"]),
+    }
+    known = {
+        place: is_here
+        for place, (model, is_here) in homes.items()
+        if str(word).lower() in keywords(model)
+    }
+    # An element of a layout is in its own braces, where no line lands by accident.
+    if not known or any(known.values()) or any(isinstance(part, int) for part in key):
+        return ""
+    where = f"under [{'.'.join(map(str, table))}]" if table else "above the first [table]"
+    return f'"{word}" does not belong {where}. Move it {", or ".join(known)}.'
