@@ -10,7 +10,7 @@ from benchmarks.figures import Figure, at_most
 from benchmarks.plans import SPUR, largest_example
 from benchmarks.rig import Rig
 from wayside.compiler import compile_plan
-from wayside.wiring.model import health_bit
+from wayside.names import health_bit
 
 # A second, so that every link has its heartbeat in it.
 PERIODS = 200

@@ -153,6 +153,10 @@ def asked_bit(thing: str, verb: str) -> str:
     return f"{thing}.{verb} asked"
 
 
+def health_bit(device: str) -> str:
+    return f"device {device} working"
+
+
 def indication_bit(thing: str, state: str) -> str:
     """Only an indication that is not simply some other bit has one."""
     return f"{thing}.{state} indication"
@@ -192,6 +196,12 @@ def possible_things_in(name: str) -> list[str]:
 
 def aspect_in(state: str) -> str | None:
     return state.removeprefix(_SHOWS) if state.startswith(_SHOWS) else None
+
+
+def device_of(bit: str) -> str:
+    """The device whose health a bit tells, if it tells of any."""
+    name = bit.removeprefix("device ").removesuffix(" working")
+    return name if health_bit(name) == bit else ""
 
 
 def lit_by(lamp: str) -> str | None:

@@ -193,7 +193,7 @@ def test_it_is_proved(tmp_path, at):
         ('"500 ms"', '"200 ms"', "longer than 250 ms"),
         ("pins.main.track_power", "pins.A.clear", "only track power"),
         ("track_power = true", 'track_power = true\npins.mill.padlock = "GP2"', "worked by dcc 30"),
-        ('dcc = { pin = "GP15" }', "", 'Add dcc = { pin = "GP15" }'),
+        ('dcc = { pin = "GP15" }', "", 'Add dcc = { pin = "..." }'),
     ],
 )
 def test_a_mistake_is_named_with_its_line(tmp_path, old, new, words):

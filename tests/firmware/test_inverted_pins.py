@@ -58,7 +58,9 @@ def test_an_inverted_input_means_its_name_when_high(pin, name, with_a_train):
     assert road.signal("2").aspect == "Stop and Proceed"
     assert decode(compiled(text).image("main")).inputs == compiled(text).programs["main"].inputs
     sheet = as_text(wiring_sheet(compiled(text).wirings["main"]))
-    assert ("grounded while the circuit is clear" in sheet) == (name == "A.occupied")
+    assert ("high or open while a train is there" in sheet) == (name == "A.occupied")
+    plain = as_text(wiring_sheet(compiled(text.replace("! ", "")).wirings["main"]))
+    assert ("grounded while a train is there" in plain) == (name == "A.occupied")
     assert ("high or open while the circuit is clear" in sheet) == (name == "A.clear")
 
 

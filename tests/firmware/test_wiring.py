@@ -195,3 +195,21 @@ def test_a_location_too_large_for_its_board_is_refused():
     (problem,) = problems(many(600))
     assert "will not fit" in problem.message
     assert compiled(many(600, board="virtual")).wirings["main"].missing == ()
+
+
+@pytest.mark.parametrize(
+    ("wired", "stale", "offered"),
+    [
+        ("A.occupied", "Z.occupied", ["B.occupied"]),
+        ("2.red", "2.second.red", []),
+        ("A.occupied", "A.cleer", []),
+    ],
+)
+def test_a_function_that_has_a_pin_is_never_suggested(wired, stale, offered):
+    more = f'pins."{wired}" = "GP2"\npins."{stale}" = "GP3"'
+    if offered:
+        more += '\npins.C.clear = "GP4"'
+    (problem,) = problems(line(more=more))
+    suggested = re.findall('"(.*?)"', problem.message)[1:]
+    assert suggested == offered
+    assert offered or "Nothing uses GP3 now, so delete this line" in problem.message

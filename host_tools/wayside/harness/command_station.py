@@ -93,7 +93,8 @@ class CommandStation:
             example = "bytes([0x81, 0xF8, 0x79])"
             raise HarnessError(f"A packet is bytes, such as {example}, not {packet!r}.") from None
         if not self._inputs:
-            raise HarnessError('No board listens to the rails. Add dcc = { pin = "GP15" } to one.')
+            advice = 'Add dcc = { pin = "..." } to one, naming a pin that is free.'
+            raise HarnessError(f"No board listens to the rails. {advice}")
         for stand, packets in self._decoders.values() if self._is_on else ():
             for travel in (travel for travel, wanted in packets.items() if wanted == packet):
                 stand.travel.update(dict.fromkeys(stand.travel, travel))

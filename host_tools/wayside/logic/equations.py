@@ -37,6 +37,7 @@ class Function(NamedTuple):
     word: str = ""
     when: str = ""
     """When an input is grounded, as in "while the circuit is clear"."""
+    alternative_when: str = ""
 
     @staticmethod
     def input(word: str, thing: str, need: Need, when: str, owner: str = "") -> "Function":
@@ -48,8 +49,8 @@ class Function(NamedTuple):
     def output(word: str, thing: str, need: Need, purpose: str, owner: str = "") -> "Function":
         return Function(name_of(owner or thing, word), thing, False, need, purpose, word=word)
 
-    def or_wired_as(self, opposite: str) -> "Function":
-        return self._replace(alternative=name_of(self.thing, opposite))
+    def or_wired_as(self, opposite: str, when: str) -> "Function":
+        return self._replace(alternative=name_of(self.thing, opposite), alternative_when=when)
 
 
 class Case(NamedTuple):

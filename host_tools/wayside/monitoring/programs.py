@@ -23,9 +23,10 @@ from wayside.deploy import verdicts
 from wayside.deploy.prompt import Prompt
 from wayside.errors import WaysideError
 from wayside.links.sections import address
+from wayside.names import device_of
 from wayside.program.binary import RELEASE, as_first_released, checksum, decode, names_in
 from wayside.program.monitor import Point, points
-from wayside.wiring.model import FittedDevice, Wiring, device_of
+from wayside.wiring.model import FittedDevice, Wiring
 from wayside_firmware.image import PROGRAM, BadImage, Image
 
 _LARGEST = 1 << 20

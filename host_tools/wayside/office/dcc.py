@@ -60,7 +60,8 @@ def _faults(plan: Plan, location: str) -> Iterator[Fault]:
         elif table.is_inverted(function):
             yield key, f'{function} is on while packets arrive, and cannot be inverted. Remove "!"'
         elif not table.dcc:
-            yield key, f'{function} is read from DCC. Add dcc = {{ pin = "GP15" }} to "{location}"'
+            advice = f'Add dcc = {{ pin = "..." }} to "{location}", naming a pin that is free'
+            yield key, f"{function} is read from DCC. {advice}"
     if table.dcc and not (board.virtual or board.port == "rp2"):
         message = (
             f"the {board.title} cannot time DCC reliably under MicroPython. Put the input on a "

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from math import ceil
 
+from wayside.names import health_bit
 from wayside.wiring.model import (
     ALWAYS,
     LAMP_HERTZ,
@@ -10,7 +11,6 @@ from wayside.wiring.model import (
     FittedDevice,
     Lead,
     Wiring,
-    health_bit,
 )
 from wayside_firmware import levels
 from wayside_firmware.devices.chips import NO_PIN

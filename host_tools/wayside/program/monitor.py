@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from wayside.files.board_json import json_section
 from wayside.logic.program import Program
-from wayside.names import Wire, lit_by
+from wayside.names import Wire, health_bit, lit_by
 from wayside.plan.model import Plan
-from wayside.wiring.model import Lead, Wiring, health_bit, servo_duty
+from wayside.wiring.model import Lead, Wiring, servo_duty
 from wayside.wiring.servos import LONGEST_PULSE, SHORTEST_PULSE
 
 # Outputs that only show or sound. Locks, motors, gates and a user's own are not among them.

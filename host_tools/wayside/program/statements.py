@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from wayside.logic.expressions import Contact, Term
 from wayside.logic.program import Equation, Output, Program, Statement, Timer
-from wayside.wiring.model import FLASH, OWN_BITS, Wiring, health_bit, output_bit
+from wayside.names import health_bit
+from wayside.wiring.model import FLASH, OWN_BITS, Wiring, output_bit
 from wayside_firmware.image import require
 from wayside_firmware.logic import HEADER_WORDS
 

@@ -17,7 +17,7 @@ from wayside.signalling import pins
 from wayside.signalling.design import Design
 from wayside_firmware.dcc.decoder import SILENCE_MS
 
-_ADD_AN_INPUT = 'give one location dcc = { pin = "GP15" }'
+_ADD_AN_INPUT = 'give one location dcc = { pin = "..." }, naming a pin that is free'
 
 
 def pressed(design: Design, thing: str, verb: str) -> Expression:

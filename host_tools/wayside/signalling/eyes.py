@@ -43,7 +43,8 @@ def may_cross(circuit: str, beyond: str) -> str:
 
 def _eye(design: Design, name: str) -> pins.Reading:
     when = "while a train covers the eye"
-    function = Function.input(Wire.COVERED, name, Need.NEEDED, when).or_wired_as(Wire.UNCOVERED)
+    function = Function.input(Wire.COVERED, name, Need.NEEDED, when)
+    function = function.or_wired_as(Wire.UNCOVERED, "while no train covers the eye")
     faults = (f"eye {name} is uncovered", f"eye {name} is covered")
     at = design.plan.eyes[name].at
     is_new = pins.grounded_bit(function.name, at) not in design.logic

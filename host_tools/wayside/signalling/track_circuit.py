@@ -246,9 +246,8 @@ def _clear_delay(design: Design, circuit: Circuit) -> int:
 
 
 def _detector_function(circuit: Circuit, need: Need) -> Function:
-    name = circuit.name
-    when = "while the circuit is clear"
-    return Function.input(Wire.CLEAR, name, need, when).or_wired_as(Wire.OCCUPIED)
+    function = Function.input(Wire.CLEAR, circuit.name, need, "while the circuit is clear")
+    return function.or_wired_as(Wire.OCCUPIED, "while a train is there")
 
 
 def _detector(design: Design, circuit: Circuit) -> pins.Reading:

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 
 from wayside.boards import BoardKind
-from wayside.errors import did_you_mean, listed
+from wayside.errors import did_you_mean, listed, nearest
 from wayside.files.outline import KeyPath
 from wayside.logic.equations import Logic
 from wayside.logic.expressions import Contact
 from wayside.logic.program import Equation, Need, Program
-from wayside.names import possible_things_in
+from wayside.names import health_bit, possible_things_in, word_in
 from wayside.plan.buses import DCC_PIN, LCC_PIN
 from wayside.plan.devices import LONGEST_CHAIN, Device
 from wayside.plan.model import Plan
@@ -23,7 +23,6 @@ from wayside.wiring.model import (
     LeadKind,
     Terminal,
     Wiring,
-    health_bit,
 )
 from wayside.wiring.period import why_slow
 from wayside.wiring.pins import PinBook, UnfitPin
@@ -185,12 +184,20 @@ class Wirer:
         location = self._wiring.location
         thing = next(iter(possible_things_in(function)), function)
         nodes = self._plan.graph.nodes.get(thing)
-        if own := [name for name in names if thing in possible_things_in(name)]:
-            hint = did_you_mean(function, own) or f" Use {listed(own)}."
-        elif nodes and nodes[0].element.at != location:
+        pins, leads = self._table.pins, self._wiring.leads.values()
+        wired = {*pins, *(lead.alternative for lead in leads if lead.name in pins)}
+        own = [name for name in names if thing in possible_things_in(name)]
+        free = [name for name in own or names if name not in wired]
+        if not own and nodes and nodes[0].element.at != location:
             hint = f" {thing} is at {nodes[0].element.at}, so give it a pin there."
+        elif nearest(function, own or names) in wired or not free:
+            # Most likely it is left over from a thing that was renamed, or from a larger mast.
+            alike = [name for name in free if word_in(name) == word_in(function)]
+            hint = f" Nothing uses {pins[function]} now, so delete this line or rename it."
+            hint += did_you_mean(function, alike)
         else:
-            hint = did_you_mean(function, names) or " `wayside wire` lists them all."
+            others = f" Use {listed(free)}." if own else " `wayside wire` lists them all."
+            hint = did_you_mean(function, free) or others
         return f'Location {location} has no input or output called "{function}".{hint}'
 
     def _connect(self, lead: Lead, text: str, key: KeyPath) -> None:

@@ -41,7 +41,8 @@ class Leads:
         lead = _lead(function, "input")
         if (other := function.alternative) and other in pins:
             lead.name, lead.alternative, lead.word = other, function.name, word_in(other)
-            lead.level, lead.purpose = "open", f"open {function.when}"
+            lead.when = function.alternative_when
+            lead.purpose = f"grounded {lead.when}"
         self.leads[lead.name] = lead
 
     def _add_output(self, function: Function) -> None:

@@ -9,6 +9,7 @@ from wayside.boards import BoardKind, BoardPin
 from wayside.errors import Problem
 from wayside.files.outline import KeyPath
 from wayside.logic.program import Equation, Need, Program, contacts_of
+from wayside.names import health_bit
 
 LeadKind = Literal["input", "output", "dimmed", "servo", "pixel"]
 
@@ -26,16 +27,6 @@ SERVO_PERIOD_US = 1_000_000 // SERVO_HERTZ
 def output_bit(function: str) -> str:
     """The bit that is true while one of the logic's outputs is on, and not between flashes."""
     return f"<output {function}>"
-
-
-def health_bit(device: str) -> str:
-    return f"device {device} working"
-
-
-def device_of(bit: str) -> str:
-    """The device whose health a bit tells, if it tells of any."""
-    name = bit.removeprefix("device ").removesuffix(" working")
-    return name if health_bit(name) == bit else ""
 
 
 def servo_duty(microseconds: int) -> int:
@@ -95,9 +86,8 @@ class Lead:
     word: str = ""
     part: str = ""
     """The lower head or the end of a crossover that has it, as in "second."."""
-    level: str = "grounded"
     when: str = ""
-    """An input is at that level at these times, as in "while the circuit is clear"."""
+    """An input is grounded at these times, as in "while the circuit is clear"."""
 
 
 class Head(NamedTuple):

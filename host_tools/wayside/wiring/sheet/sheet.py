@@ -85,8 +85,7 @@ def _remote_row(source: str, lead: Lead) -> tuple[str, Row]:
 
 def _row(pin: str, lead: Lead) -> Row:
     if lead.kind == "input":
-        opposite = "grounded" if lead.level == "open" else "high or open"
-        note = f"{opposite} {lead.when}" if lead.inverted else lead.purpose
+        note = f"high or open {lead.when}" if lead.inverted else lead.purpose
         return Row(pin, lead.name, "input", note)
     level = " (low when on)" if lead.inverted else ""
     return Row(pin, lead.name, "output", lead.purpose + level)
