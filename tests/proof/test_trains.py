@@ -209,6 +209,45 @@ def test_each_kind_of_trust_has_one_line():
     }
 
 
+def trusted_for(kind, text):
+    trusted = protection_of(compiled(text)).trusted
+    return [name for each in trusted if each.kind == kind for name in each.things]
+
+
+@pytest.mark.parametrize("plant", ["diamond X", 'switch X kind="spring"'])
+@pytest.mark.parametrize(("kind", "named"), [("automatic", ["4"]), ("absolute", [])])
+def test_a_signal_that_may_be_passed_at_red_guards_a_plant_only_on_trust(plant, kind, named):
+    main = track("main", "east", f"circuit A; signal 2 {HOME}; circuit B; {plant}; circuit C")
+    end = "circuit Q; diamond X" if plant == "diamond X" else "switch X"
+    other = track("other", "east", f'circuit P; signal 4 kind="{kind}"; {end}')
+    assert trusted_for("permissive_signals_at_plants", plan(OHIO, main, other)) == named
+
+
+@pytest.mark.parametrize(("kind", "named"), [("absolute", ["4"]), ("home", [])])
+def test_no_time_runs_for_a_train_at_a_spring_switch_without_a_home_signal(kind, named):
+    main = track("main", "east", 'circuit A; signal 2; circuit B; switch X kind="spring"')
+    leg = track("leg", "east", f'circuit P; signal 4 kind="{kind}"; switch X')
+    assert trusted_for("spring_exits", plan(OHIO, main, leg)) == named
+
+
+@pytest.mark.parametrize(("pairs", "named"), [(1, ["W0", "E0"]), (2, [])])
+def test_one_pair_of_intermediates_leaves_no_room_to_overrun(pairs, named):
+    between = (f"signal W{n} {WEST}; signal E{n} {EAST}; circuit B{n}" for n in range(pairs))
+    ends = f'signal 2 {EAST}, kind="absolute"; circuit A', f'signal 1 {WEST}, kind="absolute"'
+    text = plan(OHIO, track("main", "both", "; ".join([ends[0], *between, ends[1]])))
+    assert trusted_for("lone_intermediates", text) == named
+
+
+@pytest.mark.parametrize("at", ["main", "far"])
+def test_a_train_that_turns_back_at_a_home_signal_must_be_warned_of(at):
+    layout = f'circuit W; circuit I; road elm; signal 3 {WEST}, {HOME}, at="{at}"; circuit E'
+    railroad = compiled(plan(OHIO, track("main", "both", layout)))
+    harm = "signal 3 can lead to road elm with no warning"
+    assert on_trains_alone(railroad, {}, harm).on_trains().proved == 1
+    damaged = mutant(railroad, "3.down: drop 3.permitted in term 0")
+    assert on_trains_alone(railroad, damaged.images(railroad), harm).on_trains().harm
+
+
 def test_the_curve_of_a_slip_is_no_loop():
     one = f"circuit A; signal 2 {HOME}; circuit T; slip 7 {POWER}; circuit B"
     other = f"circuit C; signal 4 {HOME}; circuit T; slip 7; circuit D"

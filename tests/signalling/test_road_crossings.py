@@ -4,7 +4,18 @@ from itertools import pairwise
 
 import pytest
 
-from support.layouts import OHIO, advance, blank, compiled, plan, railroad, restart, seen, track
+from support.layouts import (
+    OHIO,
+    advance,
+    blank,
+    clears,
+    compiled,
+    plan,
+    railroad,
+    restart,
+    seen,
+    track,
+)
 from wayside import PlanError
 
 
@@ -140,6 +151,19 @@ def test_a_departing_train_that_turns_back_is_warned_of():
     advance(road, "aE aI aW aF")
     assert not road.road("elm").warning
     assert warns_of(road, "aW")
+
+
+@pytest.mark.parametrize("at", ["main", "far"])
+def test_a_home_signal_that_is_cleared_for_a_train_to_come_back_starts_the_warning(at):
+    layout = f"""
+        circuit W; circuit I; road elm approach=["W", "T", "E"]; circuit T at="{at}"
+        signal 3 facing="west", kind="home"; circuit E
+    """
+    road = railroad(plan(OHIO, track("main", "both", layout)))
+    advance(road, "W I T E")
+    assert not road.road("elm").warning
+    assert clears(road, "3")
+    assert road.road("elm").warning
 
 
 def test_the_road_reopens_for_a_train_that_stops_short_and_closes_when_it_comes_on():

@@ -7,7 +7,7 @@ from wayside.plan.elements import EndOfBlock
 from wayside.plan.pieces import Edge
 from wayside.proof.protection import Trust
 from wayside.proof.requirements import road_approaches
-from wayside.proof.requirements.paths import next_rails
+from wayside.proof.requirements.paths import Path, next_rails
 from wayside.proof.requirements.site import Survey
 from wayside.proof.requirements.speeds import routes_left_to_crews
 
@@ -46,6 +46,38 @@ def drawbridges(survey: Survey) -> Iterable[str]:
 @trusts("crews stop short of a crossing target that is against them: {}")
 def targets(survey: Survey) -> Iterator[str]:
     return (name for name, diamond in survey.plan.diamonds.items() if diamond.target)
+
+
+@trusts(
+    "a crew that passes a red automatic signal stops short of a diamond or spring switch beyond "
+    'it, until nothing is coming (kind = "absolute" would hold the train instead): {}'
+)
+def permissive_signals_at_plants(survey: Survey) -> Iterator[str]:
+    for path in survey.territory.block_paths:
+        rivals = [edge for edge in path.crossed if not edge.by_leg] + _sprung_rivals(path)
+        if path.signal.kind == "automatic" and _kinds_along(survey, rivals):
+            yield path.signal.name
+
+
+@trusts("a train can stop short of a spring switch if its signal drops as it comes up: {}")
+def spring_exits(survey: Survey) -> Iterator[str]:
+    """A home signal on either track would run time for it."""
+    for path in survey.territory.block_paths:
+        main = _kinds_along(survey, _sprung_rivals(path))
+        if path.trailed_springs and path.signal.kind != "home" and main - {"home"}:
+            yield path.signal.name
+
+
+@trusts(
+    "two trains that enter single track from both ends at once can stop at the only signals "
+    "between them, which drop with no warning: {}"
+)
+def lone_intermediates(survey: Survey) -> Iterator[str]:
+    for path in survey.territory.block_paths:
+        in_rear = {other.signal.kind for other in survey.territory.into[path.start]}
+        opposing = _kinds_along(survey, (edge.reverse for edge in path.edges))
+        if path.signal.kind == "automatic" and "absolute" in in_rear & opposing:
+            yield path.signal.name
 
 
 @trusts("trains keep clear of each other where no signal governs them: {}")
@@ -148,6 +180,21 @@ def roads_without_approach(survey: Survey) -> Iterator[str]:
             coming = (edge for edge in island.edges if survey.plan.graph.with_traffic(edge.reverse))
             if not all(sides[edge.direction] for edge in coming):
                 yield name
+
+
+def _kinds_along(survey: Survey, edges: Iterable[Edge]) -> set[str]:
+    """Of the signals that send trains over these rails."""
+    return {path.signal.kind for edge in edges for path in survey.territory.along.get(edge, ())}
+
+
+def _sprung_rivals(path: Path) -> list[Edge]:
+    """The other ways into each spring switch that it trails."""
+    return [
+        way
+        for edge in path.edges
+        for way in edge.piece.edges
+        if way.exit is edge.exit and way is not edge and (way.springs_open or edge.springs_open)
+    ]
 
 
 def _begins_against_traffic(survey: Survey, edge: Edge) -> bool:

@@ -67,15 +67,20 @@ class Design:
             self.logic.define(name, at, ALWAYS if value else NEVER)
         return bit(name)
 
+    def down(self, route: Route) -> str:
+        """The bit that says that its signal shows nothing for this route."""
+        name = Bit.DOWN.of(route.name)
+        if name not in self.logic:
+            meaning = Meaning(route.signal.name, f"signal {route.signal.name} is not down")
+            self.logic.define(name, route.signal.at, ~governs(route), meaning)
+        return name
+
     def proved_down(self, routes: list[Route], claim: str) -> Expression:
         """The signals show nothing for these routes, and have had news of the claim."""
         at = self.logic.location_of[claim]
         proofs = [bit(claim)]
         for route in routes:
-            name = Bit.DOWN.of(route.name)
-            if name not in self.logic:
-                meaning = Meaning(route.signal.name, f"signal {route.signal.name} is not down")
-                self.logic.define(name, route.signal.at, ~governs(route), meaning)
+            name = self.down(route)
             if route.signal.at == at:
                 proofs.append(was(name))
             else:

@@ -3,7 +3,8 @@
 Here safe means warning on: energy holds the lights dark and the gates up. A train on an approach
 starts the warning, unless facing points turn it away. A directional stick lets a train that has
 crossed leave by a far approach without keeping the road closed. Each circuit has its own, so a
-train that stays on one hides none that comes by another.
+train that stays on one hides none that comes by another. A home signal that is cleared for it to
+come back ends the stick.
 """
 
 from collections.abc import Callable
@@ -61,7 +62,7 @@ def _track_quiet(design: Design, road: Road, node: Piece) -> Expression:
         )
         for approach in side:
             name = partial(approach_bit, road.name, direction, node.side, approach.circuit)
-            watch = _Watch(design, road, node.circuit, approach, name)
+            watch = _Watch(design, road, node, approach, name)
             leaving[approach.circuit] = watch.leaving(leaving)
             conditions.append(watch.no_threat(leaving[approach.circuit]))
     return all_of(conditions)
@@ -74,7 +75,7 @@ class _Watch:
         self,
         design: Design,
         road: Road,
-        island: str,
+        island: Piece,
         approach: Approach,
         name: Callable[[str], str],
     ) -> None:
@@ -82,7 +83,14 @@ class _Watch:
         self._circuit = approach.circuit
         # An approach that cannot be read is never taken for a harmless train.
         self._train = track_circuit.train(design, approach.circuit)
-        self._island_clear = track_circuit.clear(design, island)
+        self._island_clear = track_circuit.clear(design, str(island.circuit))
+        # A signal that reads the island is linked to the road already, so this asks for no cable.
+        self._not_sent_for = all_of(
+            bit(design.down(route))
+            for route in design.routes.over(island)
+            if route.signal.kind == "home" and island.circuit in route.block
+            if approach.circuit in design.routes.circuit_in_rear(route)
+        )
 
     def _define(self, state: str, when: Expression) -> Expression:
         name = self._name(state)
@@ -96,13 +104,14 @@ class _Watch:
             followed |= nearer[behind] & all_of(map(self._leads_out, way))
         stick, too_long = self._name("leaving"), self._name("lingered")
         entered = track_circuit.just_entered(self._design, self._circuit)
-        self._define("leaving", entered & followed | was(stick) & self._train & ~was(too_long))
+        held = was(stick) & self._train & ~was(too_long)
+        self._define("leaving", (entered & followed | held) & self._not_sent_for)
         lingering = bit(stick) & self._island_clear
         self._design.logic.timer(too_long, self._road.at, lingering, STICK_TIMEOUT)
         return bit(stick)
 
     def no_threat(self, leaving: Expression) -> Expression:
-        harmless = leaving | self._lined_away()
+        harmless = leaving | self._lined_away() & self._not_sent_for
         if timeout := self._road.timeout:
             waiting = self._train & self._island_clear & ~harmless
             timer = self._name("stopped short")

@@ -46,4 +46,4 @@ def _harms(traffic: Traffic) -> Iterator[Harm]:
     for run in traffic.runs.values():
         yield from collisions.with_a_moving_train(traffic, run)
     for road in side.plan.roads.values():
-        yield from roads.unwarned(side, road)
+        yield from roads.unwarned(traffic, road)

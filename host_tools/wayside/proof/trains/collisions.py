@@ -158,6 +158,8 @@ def _gap(meeting: Meeting, *runs: Run) -> Gap:
         cure = "Add a signal each way between them, or give one of them overlap = true"
     elif meeting.kind == "head-on":
         cure += ", or put the track between absolute signals"
+    elif all(run.signal.kind == "automatic" for run in runs):
+        cure += ', and the other "home" or "absolute"'
     harm = "meet head on" if meeting.kind == "head-on" else "collide"
     danger = f"{_place(meeting)}: trains that pass signals {one} and {other} can {harm}"
     return Gap(meeting.kind, places, danger, cure, signals=signals)

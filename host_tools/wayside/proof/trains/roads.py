@@ -9,6 +9,7 @@ from wayside.plan.pieces import Piece
 from wayside.proof.network import Literal
 from wayside.proof.trains.harm import Harm
 from wayside.proof.trains.lineside import Lineside
+from wayside.proof.trains.traffic import Traffic
 
 
 class Way(NamedTuple):
@@ -20,7 +21,8 @@ class Way(NamedTuple):
     """The facing switches that could turn it away, each as it must lie."""
 
 
-def unwarned(side: Lineside, road: Road) -> Iterator[Harm]:
+def unwarned(traffic: Traffic, road: Road) -> Iterator[Harm]:
+    side = traffic.lineside
     name, lights = road.name, (Wire.LEFT.of(road.name), Wire.RIGHT.of(road.name))
     site = side.survey.sites[road.at]
     quiet = side.all(site.board.scans, *(-site.output(lamp) for lamp in lights))
@@ -28,11 +30,20 @@ def unwarned(side: Lineside, road: Road) -> Iterator[Harm]:
         island = [str(piece.circuit)] if side.is_detected(str(piece.circuit)) else []
         failure = f"a train can be on road {name} with no warning"
         yield Harm(name, failure, side.all(quiet, side.may_hold_a_train(island)), lights)
-        for way in _ways_in(side, piece):
+        ways = _ways_in(side, piece)
+        for way in ways:
             coming, outermost = _is_coming(side, road, island, way), way.circuits[-1]
             failure = f"a train can come up to road {name} from {outermost} with no warning"
             journey = ((coming, f"a train runs onto {outermost}, toward the road"),)
             yield Harm(name, failure, side.all(quiet, coming), lights, (journey,))
+        # The train at a home signal may have come from the road, and turned back.
+        approach = {circuit for way in ways for circuit in way.circuits}
+        for path in () if road.timeout else side.territory.over[piece]:
+            rear = [c for c in side.territory.circuit_in_rear(path.signal) if c in approach]
+            if path.signal.kind == "home" and piece.circuit in path.block:
+                sent = side.all(traffic.runs[path].offered, side.may_hold_a_train(rear))
+                failure = f"signal {path.signal.name} can lead to road {name} with no warning"
+                yield Harm(name, failure, side.all(quiet, sent), (*lights, path.signal.name))
 
 
 def _is_coming(side: Lineside, road: Road, island: list[str], way: Way) -> Literal:
