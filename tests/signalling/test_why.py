@@ -5,8 +5,20 @@ from contextlib import suppress
 
 import pytest
 
-from support.layouts import NICKEL_PLATE, OHIO, advance, compiled, obeys, plan, railroad, track
+from support.layouts import (
+    NICKEL_PLATE,
+    OHIO,
+    advance,
+    clears,
+    compiled,
+    obeys,
+    plan,
+    railroad,
+    restart,
+    track,
+)
 from support.random_plans import fitted_plan, model_plan, random_plan
+from support.small_railroads import PASSING_SIDING
 from wayside import HarnessError, SwitchLocked
 
 LONG_ENOUGH = 400
@@ -195,3 +207,47 @@ def test_it_tells_a_request_from_a_train_and_from_time_as_what_locks_a_route():
     assert cure_after(road.signal("h").request) == "cancel signal h, and let its time lock run"
     assert cure_after(road.circuit("b").occupy) == "clear circuit b"
     assert cure_after(road.circuit("b").vacate) == "wait"
+
+
+def cures_of(explanation):
+    return [cure.words for cure in explanation.cures]
+
+
+def test_it_frees_a_switch_before_it_says_to_line_it():
+    road = railroad(PASSING_SIDING)
+    assert clears(road, "MW")
+    assert cures_of(road.signal("SW").explanation) == [
+        "cancel signal MW, and let its time lock run",
+        "line switch west-switch reverse",
+        "request signal SW",
+    ]
+    road = railroad(PASSING_SIDING)
+    advance(road, "WT")
+    assert cures_of(road.signal("SW").explanation)[0] == "clear circuit WT"
+
+
+def test_it_offers_a_call_on_only_where_one_would_be_taken():
+    road = railroad(PASSING_SIDING)
+    assert clears(road, "WE")
+    advance(road, "W WT M")
+    assert "call on" not in road.signal("EW").why
+    assert clears(road, "ME")
+    advance(road, "ET E")
+    assert road.signal("EW").why.endswith("call on signal EW.")
+    assert clears(road, "EW", call_on=True)
+
+
+def test_it_says_to_move_a_toggle_that_stands_against_a_call():
+    layout = 'circuit a; switch p kind="power", lever="toggle"'
+    road = railroad(plan(NICKEL_PLATE, track("main", "east", layout)))
+    refusal = road.why_refused("p", "call_reverse")
+    assert cures_of(refusal) == ["move the toggle of switch p to reverse"]
+
+
+def test_on_single_track_it_blames_the_line_and_never_the_want_of_a_train_to_follow():
+    layout = """signal 2 facing="east", kind="absolute"; circuit a; signal 4 facing="east"
+        circuit b; signal 5 facing="west", kind="absolute" """
+    road = railroad(plan(OHIO, track("main", "both", layout)))
+    restart(road)
+    road.wait(1)
+    assert cures_of(road.signal("2").explanation) == ["wait"]

@@ -1,8 +1,11 @@
 """What a person can do about each thing that holds a signal down, or refuses a control."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
-LININGS = ("line normal", "line reverse")
+LININGS = {"line normal": "call_normal", "line reverse": "call_reverse"}
+"""Each with the control that does it, where the switch has a motor."""
+VACATE = "vacate"
 
 
 class Cure(NamedTuple):
@@ -12,16 +15,30 @@ class Cure(NamedTuple):
     words: str
 
 
+def without_repeats(steps: Iterable[Cure]) -> tuple[Cure, ...]:
+    """The first of any that do the same, or that say the same."""
+    kept: list[Cure] = []
+    for step in steps:
+        if not any(step.words == each.words or step[:2] == each[:2] for each in kept):
+            kept.append(step)
+    return tuple(kept)
+
+
 def wait(thing: str) -> Cure:
     return Cure("wait", thing, "wait")
 
 
 def vacate(circuit: str) -> Cure:
-    return Cure("vacate", circuit, f"clear circuit {circuit}")
+    return Cure(VACATE, circuit, f"clear circuit {circuit}")
 
 
 def line(word: str, switch: str, position: str) -> Cure:
     return Cure(f"line {position}", switch, f"line {word} {switch} {position}")
+
+
+def flip(word: str, switch: str, position: str) -> Cure:
+    words = f"move the toggle of {word} {switch} to {position}"
+    return line(word, switch, position)._replace(words=words)
 
 
 def time_out(signal: str) -> Cure:

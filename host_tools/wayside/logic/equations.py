@@ -72,6 +72,8 @@ class Meaning(NamedTuple):
     cure_when_true: Cure | None = None
     cases: tuple[Case, ...] = ()
     """Nearer reasons for its being false. The first that holds is told instead."""
+    is_exception: bool = False
+    """It only waives some other condition, so that condition is blamed and never this."""
 
 
 @dataclass

@@ -44,6 +44,8 @@ class Cause(NamedTuple):
     text: str
     last_resort: bool = False
     cure: Cure | None = None
+    is_obstacle: bool = False
+    """It keeps its switch from being lined, so it is told as well as how that switch lies."""
 
 
 def why_signal(compiled: Derived, name: str, read: Read) -> Explanation:
@@ -74,7 +76,21 @@ def why_signal(compiled: Derived, name: str, read: Read) -> Explanation:
             opening += " and is running its time lock"
     if not causes:
         return Explanation(f"{opening}, the best that its route and the signal beyond allow.", ())
-    return _sentence(opening, causes)
+    causes = tracer.with_obstacles(causes)
+    return _sentence(opening, causes, _offer_of_a_call_on(compiled.logic, name, read, causes))
+
+
+def _offer_of_a_call_on(logic: Logic, name: str, read: Read, causes: list[Cause]) -> str:
+    """Cars cannot be cleared away by the engine that has come to fetch them."""
+    called_on, permit = Bit.CALLED_ON.of(name), logic.permits.get((name, "call_on"))
+    is_occupied = any(cause.cure and cause.cure.action == cures.VACATE for cause in causes)
+    if not is_occupied or called_on not in logic or permit is None:
+        return ""
+    at = logic.location_of[called_on]
+    would_be_taken = any(_conducts(read, at, term) for term in permit.terms)
+    if not would_be_taken or read(at, called_on) or read(at, Bit.PROCEED.of(name)):
+        return ""
+    return f" To reach cars that are standing there, call on signal {name}."
 
 
 def why_refused(compiled: Derived, thing: str, verb: str, read: Read) -> Explanation | None:
@@ -94,7 +110,8 @@ def why_not(
     if read(at, asked_bit(thing, verb)) is None:
         return _sentence(opening, [_unanswered(at)])
     permit = logic.route_permits[route, verb] if route else logic.permits.get((thing, verb))
-    causes = _Tracer(logic, read).of_refusal(at, permit)
+    tracer = _Tracer(logic, read)
+    causes = tracer.with_obstacles(tracer.of_refusal(at, permit))
     return _sentence(opening, causes) if causes else None
 
 
@@ -147,6 +164,21 @@ class _Tracer:
             return []
         return self.of_terms(at, permit.terms)
 
+    def with_obstacles(self, causes: list[Cause]) -> list[Cause]:
+        """Before each switch that is to be lined, whatever would refuse that call."""
+        found = []
+        for cause in causes:
+            if cause.cure and (verb := cures.LININGS.get(cause.cure.action)):
+                at = self._logic.location_of.get(asked_bit(cause.thing, verb))
+                refusal = self.of_refusal(at, self._logic.permits[cause.thing, verb]) if at else []
+                found += [
+                    each._replace(is_obstacle=each.thing == cause.thing)
+                    for each in refusal
+                    if each != cause
+                ]
+            found.append(cause)
+        return found
+
     def of_terms(self, at: str, terms: Iterable[Term]) -> list[Cause]:
         """Why none of these paths conducts, told of the one that comes nearest."""
         return _fewest(
@@ -161,6 +193,8 @@ class _Tracer:
 
     def _of_bit(self, at: str, name: str, value: bool) -> list[Cause]:
         meaning, statement = self._logic.meanings.get(name), self._logic.statements.get(name)
+        if meaning and meaning.is_exception and not value:
+            return []
         if isinstance(statement, Timer) and not _conducts(self._read, at, (statement.running,)):
             return self.causes(at, statement.running)
         if statement is None and self._unclaimed(at, name):
@@ -218,18 +252,18 @@ def _unanswered(at: str) -> Cause:
     return Cause(at, f"location {at} is off or not answering", cure=cures.reconnect(at))
 
 
-def _sentence(opening: str, causes: list[Cause]) -> Explanation:
-    first_of: dict[tuple[str, bool], Cause] = {}
+def _sentence(opening: str, causes: list[Cause], ending: str = "") -> Explanation:
+    first_of: dict[tuple[str, bool, bool], Cause] = {}
     for cause in causes:
-        first_of.setdefault((cause.thing, cause.last_resort), cause)
+        first_of.setdefault((cause.thing, cause.last_resort, cause.is_obstacle), cause)
     # That nobody has asked is told first, but is the last thing to put right.
     told = sorted(first_of.values(), key=lambda cause: not cause.last_resort)[:MOST_CAUSES]
     text = "; ".join(cause.text for cause in told if cause.text) or "its conditions are changing"
     sentence = f"{opening}: {text}{'; and more' if len(first_of) > MOST_CAUSES else ''}."
     in_order = sorted(told, key=lambda cause: cause.last_resort)
-    steps = tuple({cause.cure.words: cause.cure for cause in in_order if cause.cure}.values())
+    steps = cures.without_repeats(cause.cure for cause in in_order if cause.cure)
     if steps:
         sentence += f" To cure it, {'; then '.join(step.words for step in steps)}."
-    explanation = Explanation(sentence, tuple(dict.fromkeys(thing for thing, _ in first_of)))
+    explanation = Explanation(sentence + ending, tuple(dict.fromkeys(key[0] for key in first_of)))
     explanation.cures = steps
     return explanation

@@ -126,7 +126,9 @@ class SingleTrack:
             secure[route] & track_circuit.any_train(design, route.seen(route.line))
             for route in routes
         )
-        design.logic.define(stick, at, (passing | was(stick)) & in_block)
+        design.logic.define(
+            stick, at, (passing | was(stick)) & in_block, Meaning(name, is_exception=True)
+        )
         for route in routes:
             levers.indicate(design, route.name, "traffic", at, bit(stick))
         design.logic.define(f"{name}.no stick", at, ~bit(stick))

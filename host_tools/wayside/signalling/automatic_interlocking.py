@@ -56,7 +56,7 @@ def train_requests(design: Design, signal: Signal, diamond: Diamond, traffic: Tr
     present = track_circuit.any_train(design, approach)
     ready = logic.define(f"{name}.ready", at, waiting & present & block_clear)
     first = all_of(_goes_before(design, signal, rival) for rival in rivals if rival.at == at)
-    logic.permits[name, "request"] = ~receding & waiting & first
+    logic.permits[name, "request"] = ~receding & waiting & first & block_clear
     return Requests(ready & first, cancel, has_lever=False)
 
 

@@ -69,11 +69,16 @@ def time_locked(route: Route) -> Expression:
     return bit(f"{route.name}.running time") & ~time_has_run(route) & ~bit(all_free(route))
 
 
+def timing(route: Route, text: str) -> Case:
+    words = f"{text} while its time lock runs"
+    return Case(time_locked(route), words, cures.wait(route.signal.name))
+
+
 def locked_by(design: Design, route: Route, text: str, stretch: Iterable[str] = ()) -> Meaning:
     """Its request, a train or its time lock holds it, and each is cured in its own way."""
     name = route.signal.name
     if design.automatic_diamond(route.signal):
-        return Meaning(name, text, cure=cures.take_turn(name))
+        return Meaning(name, text, cure=cures.take_turn(name), cases=(timing(route, text),))
 
     def occupied(circuit: str, while_: Expression) -> Case:
         held = while_ & ~track_circuit.vacant(design, circuit)
@@ -82,7 +87,7 @@ def locked_by(design: Design, route: Route, text: str, stretch: Iterable[str] = 
     cases = (
         Case(bit(is_set(route)), text, cures.time_out(name)),
         *(occupied(circuit, ~bit(section_free(route, circuit))) for circuit in route.sections),
-        Case(time_locked(route), f"{text} while its time lock runs", cures.wait(name)),
+        timing(route, text),
         *(occupied(circuit, bit(all_free(route))) for circuit in stretch),
     )
     return Meaning(name, text, cure=cures.give_up(name), cases=cases)

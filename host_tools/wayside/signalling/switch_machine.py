@@ -56,7 +56,7 @@ def toggle(design: Design, switch: Switch) -> ByPosition:
     name, when = switch.name, "while the toggle stands at reverse"
     function = Function.input(Wire.LEVER_REVERSE, name, Need.NEEDED, when)
     normal, reverse = (f"the toggle of {switch.word} {name} stands at {way}" for way in POSITIONS)
-    flips = [cures.line(switch.word, name, position) for position in POSITIONS]
+    flips = [cures.flip(switch.word, name, position) for position in POSITIONS]
     reading = pins.read(design, function, switch.at, (normal, reverse), (flips[1], flips[0]))
     return {"normal": reading.open, "reverse": reading.grounded}
 

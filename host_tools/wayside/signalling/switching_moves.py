@@ -101,7 +101,12 @@ def _spent(design: Design, traffic: Traffic, route: Route) -> str:
         no_train_inside = route_locking.gone_through(route) | ~bit(_known(design, traffic, route))
         timed = route_locking.time_has_run(route) & no_train_inside
         text = f"the route of signal {route.signal.name} is locked"
-        meaning = Meaning(route.signal.name, text, cure=time_out(route.signal.name))
+        meaning = Meaning(
+            route.signal.name,
+            text,
+            cure=time_out(route.signal.name),
+            cases=(route_locking.timing(route, text),),
+        )
         spent = bit(route_locking.all_free(route)) | timed
         design.logic.define(name, route.signal.at, spent, meaning)
     return name
