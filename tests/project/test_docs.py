@@ -101,10 +101,19 @@ def test_a_picture_is_current(page, name, tmp_path):
     assert text_of(picture) == text_of(drawn), "run make pictures"
 
 
+def leads_somewhere(page, link):
+    file, _, section = link.partition("#")
+    target = page.parent / file if file else page
+    if not (section and target.exists()):
+        return target.exists()
+    headings = re.findall(r"(?m)^#+ (.*)", FENCE.sub("", text_of(target)))
+    return section in (re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings)
+
+
 @each_page
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!\w+:)([^)#]+)", FENCE.sub("", text_of(page)))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    links = re.findall(r"\]\((?!\w+:)([^)]+)", FENCE.sub("", text_of(page)))
+    assert [link for link in links if not leads_somewhere(page, link)] == []
 
 
 @pytest.mark.parametrize(
