@@ -10,7 +10,6 @@ from support.layouts import (
     OHIO,
     advance,
     clears,
-    compiled,
     obeys,
     plan,
     railroad,
@@ -18,6 +17,7 @@ from support.layouts import (
     track,
 )
 from support.random_plans import fitted_plan, model_plan, random_plan
+from support.random_plans.evenings import evening_plan
 from support.small_railroads import PASSING_SIDING
 from wayside import HarnessError, SwitchLocked
 
@@ -27,28 +27,19 @@ ROUNDS = 12
 
 
 class Maintainer:
-    """Does what an explanation says. If a control would be refused, it cures that first."""
+    """Does what an explanation says, in the order that it says, and nothing more."""
 
     def __init__(self, text):
-        self.road, self.plan, self.routes = (
-            railroad(text),
-            compiled(text).plan,
-            compiled(text).routes,
-        )
+        self.road = railroad(text)
+        self.plan, self.routes = self.road.plan, self.road.compiled.routes
 
-    def follow(self, explanation, depth=0):
+    def follow(self, explanation):
         for cure in explanation.cures:
             assert cure.words in explanation.sentence
-            self.do(cure.action, cure.thing, depth)
+            self.do(cure.action, cure.thing)
             self.road.wait(LONG_ENOUGH if cure.action in SLOW else 7)
 
-    def control(self, thing, verb, depth):
-        for _ in range(ROUNDS if depth < 2 else 0):
-            if refusal := self.road.why_refused(thing, verb):
-                self.follow(refusal, depth + 1)
-        self.road.control(thing, verb)
-
-    def do(self, action, thing, depth):
+    def do(self, action, thing):
         road = self.road
         match action:
             case "wait":
@@ -68,17 +59,17 @@ class Maintainer:
                 rear = self.routes.circuit_in_rear(self.routes.of_signal[thing][0])
                 road.circuit(rear[0]).occupy()
             case "line normal" | "line reverse":
-                self.line(thing, action.removeprefix("line "), depth)
+                self.line(thing, action.removeprefix("line "))
             case "relock":
-                self.line(thing, "normal", depth)
+                self.line(thing, "normal")
                 road.switch(thing).replace_padlock()
             case "padlock":
                 road.switch(thing).replace_padlock()
             case "bolt":
-                self.line(thing, "normal", depth)
+                self.line(thing, "normal")
                 road.switch(thing).close_bolt()
             case "derailing":
-                self.line(thing, "normal", depth)
+                self.line(thing, "normal")
             case "motor":
                 road.switch(thing).select("motor")
             case "reseal":
@@ -91,13 +82,17 @@ class Maintainer:
                     road.location(name).power_on()
                     road.location(name).connect()
             case _:
-                self.control(thing, action, depth)
+                self.road.control(thing, action)
 
-    def line(self, name, position, depth):
+    def line(self, name, position):
         switch, element = self.road.switch(name), self.plan.switches[name]
+        if element.has_toggle:
+            switch.set_toggle(position)
+        if element.has_motor:
+            switch.call(position)
         if element.powered:
-            self.control(name, f"call_{position}", depth)
-        elif position == "normal":
+            return
+        if position == "normal":
             switch.restore()
         else:
             if element.lock == "bolt":
@@ -148,6 +143,12 @@ def test_doing_what_why_says_clears_the_signal(seed):
 @pytest.mark.parametrize("seed", range(20, 32))
 def test_it_does_on_many_railroads(make, seed):
     does_what_it_is_told(make, seed)
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("seed", [25, 30, 33, 98, 104, 130])
+def test_it_does_with_toggles_and_motors(seed):
+    does_what_it_is_told(evening_plan, seed)
 
 
 def test_it_speaks_of_the_route_for_which_the_switches_are_lined():
