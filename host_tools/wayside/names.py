@@ -148,6 +148,14 @@ def approach_bit(road: str, direction: str, track: str, circuit: str, state: str
     return f"{road}.{direction} on {track} in {circuit}: {state}".rstrip()
 
 
+def call_for(position: str | None) -> str:
+    """The control that sends a switch or a target to a position."""
+    return f"call_{position}"
+
+
+CALLS = {call_for(position): position for position in MOTOR_TO}
+
+
 def asked_bit(thing: str, verb: str) -> str:
     """True for the one scan that takes a control from the office or the panel."""
     return f"{thing}.{verb} asked"

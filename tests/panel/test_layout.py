@@ -19,7 +19,7 @@ from support.shapes import SHAPES, shape_text
 from wayside import PlanError
 from wayside.logic.equations import Logic
 from wayside.panel.diagram import Diagram
-from wayside.panel.drawing.svg import Indication, key_of, wrapped
+from wayside.panel.drawing.svg import Appearance, key_of, wrapped
 from wayside.plan.reader import read_plan
 from wayside.resources import example_plans
 
@@ -66,9 +66,9 @@ def drawn(path, choose=None, compact=False):
     for name, signal in plan.signals.items():
         suitable = [mast for mast in masts if signal.role in masts[mast].kinds]
         logic.masts[name] = mast = choose(list(masts)) if choose else suitable[-1]
-        shown[f"signal {name}"] = Indication("", caption=wrapped(max(masts[mast].shows, key=len)))
+        shown[f"signal {name}"] = Appearance("", caption=wrapped(max(masts[mast].shows, key=len)))
     for piece in plan.graph.pieces():
-        shown.setdefault(key_of(piece), Indication("", caption=("unlocked",)))
+        shown.setdefault(key_of(piece), Appearance("", caption=("unlocked",)))
     return Diagram(plan, logic, compact), shown
 
 
@@ -189,7 +189,7 @@ def test_an_overlap_would_be_noticed(tmp_path, overlaps):
 def test_only_a_diamond_with_a_target_has_a_disc_behind_it(tmp_path, chromium):
     diagram, _ = drawn(saved(tmp_path, shape_text(SHAPES["crossing both mains"])))
     with chromium.new_page() as page:
-        page.set_content(diagram.file({"diamond p": Indication("target vertical")}))
+        page.set_content(diagram.file({"diamond p": Appearance("target vertical")}))
         expect(page.locator('[aria-label="diamond p"] .frog')).not_to_have_css("fill", "none")
         expect(page.locator('[aria-label="diamond q"] .frog')).to_have_css("fill", "none")
 

@@ -30,7 +30,7 @@ class Drawing:
         return self.path.read_text(encoding="utf-8")
 
     def do(self, verb, **request):
-        version = self.workshop.survey().version
+        version = self.workshop.overview().version
         return self.workshop.take({"do": verb, "version": version} | request)
 
     def at(self, name, track=None):

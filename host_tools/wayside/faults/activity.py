@@ -7,7 +7,7 @@ from random import Random
 
 from wayside.harness.errors import SwitchLocked
 from wayside.harness.railroad import Railroad
-from wayside.names import name_of
+from wayside.names import call_for, name_of
 from wayside.plan.dcc import heard
 from wayside.plan.elements import Switch
 from wayside.simulation.at_rest import line_unknown_switches
@@ -142,5 +142,5 @@ class Activity:
         for thing, verb in self._controls:
             # An automatic interlocking has no levers: its release button frees a stranded route.
             button = verb == "release" and thing in self._plan.signals
-            if button or verb in PUTTING_BACK or verb == f"call_{self._targets.get(thing)}":
+            if button or verb in PUTTING_BACK or verb == call_for(self._targets.get(thing)):
                 self._railroad.control(thing, verb)

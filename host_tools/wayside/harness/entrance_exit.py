@@ -12,6 +12,7 @@ from wayside.errors import WaysideError, did_you_mean, listed
 from wayside.harness.directory import controls_of, indications_of
 from wayside.harness.errors import HarnessError
 from wayside.logic.explain import Explanation, Read, why_not
+from wayside.names import call_for
 from wayside.plan.elements import Switch
 from wayside.plan.itineraries import itineraries_from
 from wayside.plan.routes import Route
@@ -95,7 +96,7 @@ class Lining:
             for name, position in route.positions.items()
             if self._selects(route, switches[name])
         }
-        calls = {name: f"call_{way}" for name, way in wanted.items() if not self._lined(name, way)}
+        calls = {name: call_for(way) for name, way in wanted.items() if not self._lined(name, way)}
         for name, verb in calls.items():
             if verb not in self._controls.get(name, ()):
                 return self._blame(name, f"must first be thrown {wanted[name]} by hand")

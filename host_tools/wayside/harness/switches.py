@@ -5,7 +5,7 @@ from wayside.harness.errors import HarnessError, SwitchLocked, one_of
 from wayside.harness.field import Field
 from wayside.harness.switch_stand import NORMAL, REVERSE, SwitchStand
 from wayside.harness.track import Thing
-from wayside.names import Wire
+from wayside.names import Wire, call_for
 
 POSITIONS = {NORMAL: "normal", REVERSE: "reverse"}
 
@@ -164,7 +164,7 @@ class Switch(Thing):
         """Ask the motor, or its decoder, for "normal" or "reverse"."""
         position = one_of(position, POSITIONS.values(), "position", "A switch")
         if not self._dcc.move(self.name, REVERSE if position == "reverse" else NORMAL):
-            self._control(f"call_{position}")
+            self._control(call_for(position))
 
     def select(self, mode: str) -> None:
         """Put the selector to "hand" or "motor"."""

@@ -3,7 +3,7 @@
 from wayside.harness.errors import one_of
 from wayside.harness.field import Field
 from wayside.harness.sequence import Turn
-from wayside.names import MSS_IN, MSS_LINES, MSS_OUT, Wire, name_of
+from wayside.names import MSS_IN, MSS_LINES, MSS_OUT, Wire, call_for, name_of
 
 TARGET_POSITIONS = ("horizontal", "vertical", "diagonal")
 
@@ -198,7 +198,7 @@ class Target(Thing):
     """The crossing target at a diamond."""
 
     def call(self, position: str) -> None:
-        self._control(f"call_{one_of(position, TARGET_POSITIONS, 'position', 'A target')}")
+        self._control(call_for(one_of(position, TARGET_POSITIONS, "position", "A target")))
 
     @property
     def position(self) -> str | None:

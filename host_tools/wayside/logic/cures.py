@@ -3,7 +3,9 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-LININGS = {"line normal": "call_normal", "line reverse": "call_reverse"}
+from wayside.names import CALLS
+
+LININGS = {f"line {position}": call for call, position in CALLS.items()}
 """Each with the control that does it, where the switch has a motor."""
 VACATE = "vacate"
 

@@ -12,7 +12,7 @@ from wayside.logic.explain import why_refused
 from wayside.monitoring.live import LiveBoard
 from wayside.monitoring.pixel_order import PRIMARIES, orders_that_explain
 from wayside.monitoring.programs import Running
-from wayside.names import name_of
+from wayside.names import call_for, name_of
 from wayside.program.monitor import lamp_bits, lamps, servos
 from wayside.rulebooks.model import COLOURS
 from wayside.wiring.model import Lead, output_bit, servo_duty
@@ -176,7 +176,7 @@ class GuidedTest:
                 self._wait(f"Lock {switch.name} again.")
 
     def _call(self, name: str, position: str) -> None:
-        verb = f"call_{position}"
+        verb = call_for(position)
         while refusal := why_refused(self._board.compiled, name, verb, self._board.poll().read):
             keys = "Press Enter to try again, or type s to skip."
             if self._person.ask(Question(refusal.sentence, {"Try again": "", "Skip": "s"}, keys)):

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from wayside.logic.program import Program
-from wayside.names import aspect_in, name_of
+from wayside.names import CALLS, aspect_in, name_of
 from wayside.plan.model import Plan
 
-CALLS = ("call_normal", "call_reverse")
 CREW_VERBS = ("key", "emergency")
 ROUTE_STATES = ("set", "locked", "traffic")
 """No office is told of them, since a route's signal and circuits show as much."""

@@ -8,7 +8,7 @@ from wayside.errors import WaysideError
 from wayside.harness.entrance_exit import Lining
 from wayside.panel.actions import Action, actions_for, actions_for_board, by_a_click, wire_action
 from wayside.panel.diagram import Diagram
-from wayside.panel.drawing.svg import Indication, key_of, location_key
+from wayside.panel.drawing.svg import Appearance, key_of, location_key
 from wayside.panel.indications import Indications
 from wayside.panel.inspector import describe, keys_for, sentence
 from wayside.panel.paths import spot
@@ -42,7 +42,7 @@ class Desk:
         self.diagrams = self.diagram, compact
         self._linings: list[tuple[Lining, Seat]] = []
         self._painter = Indications(boards, self.diagram.sheet)
-        self.indications: dict[str, Indication] = self._painter.now()
+        self.indications: dict[str, Appearance] = self._painter.now()
         self._locations = {location_key(name): name for name in boards.plan.locations}
         self.paused = False
         self.speed = 1

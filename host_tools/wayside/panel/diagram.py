@@ -8,7 +8,7 @@ from wayside.logic.equations import Logic
 from wayside.panel.drawing import fittings, svg, track
 from wayside.panel.drawing.masts import Masts
 from wayside.panel.drawing.picture import stand_alone
-from wayside.panel.drawing.svg import Indication, add
+from wayside.panel.drawing.svg import Appearance, add
 from wayside.panel.drawing.symbols import Symbols
 from wayside.panel.layout.parts import COMPACT, FULL, Kind, Room, Slot
 from wayside.panel.layout.schematic import Schematic
@@ -29,15 +29,15 @@ class Diagram:
         self.sheet = Sheet(self.schematic, self._scale, self._room, widths)
         self.root = self._draw()
 
-    def markup(self, indications: Mapping[str, Indication]) -> str:
+    def markup(self, indications: Mapping[str, Appearance]) -> str:
         """The drawing for the page, which has the style sheets already."""
         return svg.markup(self._painted(indications))
 
-    def file(self, indications: Mapping[str, Indication], dark: bool = False) -> str:
+    def file(self, indications: Mapping[str, Appearance], dark: bool = False) -> str:
         """An SVG file that stands alone."""
         return stand_alone(self._painted(indications), dark)
 
-    def _painted(self, indications: Mapping[str, Indication]) -> Element:
+    def _painted(self, indications: Mapping[str, Appearance]) -> Element:
         root = deepcopy(self.root)
         svg.paint(root, indications)
         return root

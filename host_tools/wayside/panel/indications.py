@@ -6,7 +6,7 @@ from wayside.harness.signals import read_heads
 from wayside.harness.track import TARGET_POSITIONS
 from wayside.names import Wire, name_of
 from wayside.panel.drawing import svg
-from wayside.panel.drawing.svg import Indication, wrapped
+from wayside.panel.drawing.svg import Appearance, wrapped
 from wayside.panel.layout.parts import Rail
 from wayside.panel.layout.sheet import Sheet
 from wayside.panel.paths import rails_of, traffic_of
@@ -90,9 +90,9 @@ class Indications:
         for pieces in self._plan.graph.nodes.values():
             self.pieces |= {svg.key_of(piece): piece for piece in reversed(pieces)}
 
-    def now(self) -> dict[str, Indication]:
+    def now(self) -> dict[str, Appearance]:
         boards = self._boards
-        self._shown: dict[str, Indication] = {}
+        self._shown: dict[str, Appearance] = {}
         self._waits: dict[str, float] = {}
         meanings = boards.compiled.logic.meanings
         for bit, left in boards.timers().items():
@@ -105,7 +105,7 @@ class Indications:
             if state == "occupied" and self._lies_aside(rail):
                 state = "aside"
             state = lit.get(rail, "") if state == "clear" else state
-            self._shown[svg.rail_key(index)] = Indication(state)
+            self._shown[svg.rail_key(index)] = Appearance(state)
         locked = {rail.circuit: how for rail, how in lit.items()}
         for key, piece in self.pieces.items():
             if isinstance(piece.element, Circuit):
@@ -158,7 +158,7 @@ class Indications:
             return "occupied"
         return "clearing" if boards.indication(name, "clear", absent=True) is False else "clear"
 
-    def _circuit(self, piece: Piece, state: str, route: str | None) -> Indication:
+    def _circuit(self, piece: Piece, state: str, route: str | None) -> Appearance:
         styles = [state]
         words = [{"unknown": NO_DATA, "clearing": "not yet clear"}.get(state, state)]
         if self._plan.circuits[piece.name].detector == "none":
@@ -171,9 +171,9 @@ class Indications:
         if self._boards.output(Wire.BELL.of(piece.name)):
             styles.append("ringing")
             words.append("bell ringing")
-        return Indication.titled(" ".join(styles), f"Circuit {piece.name}", ", ".join(words))
+        return Appearance.titled(" ".join(styles), f"Circuit {piece.name}", ", ".join(words))
 
-    def _thing(self, piece: Piece) -> Indication:
+    def _thing(self, piece: Piece) -> Appearance:
         boards, element, name = self._boards, piece.element, piece.name
         if isinstance(element, Signal):
             return self._signal(element)
@@ -183,53 +183,53 @@ class Indications:
         if isinstance(element, Eye):
             covered = boards.indication(name, "covered")
             state = "unknown" if covered is None else "covered" if covered else "uncovered"
-            return Indication.titled(state, title, NO_DATA if covered is None else state)
+            return Appearance.titled(state, title, NO_DATA if covered is None else state)
         if isinstance(element, Bumper):
-            return Indication.titled("", title, "end of track")
+            return Appearance.titled("", title, "end of track")
         if isinstance(element, Diamond):
             shown = next(
                 (way for way in TARGET_POSITIONS if boards.output(name_of(name, way))), None
             )
             return (
-                Indication.titled(f"target {shown}", title, f"target {shown}", (shown,))
+                Appearance.titled(f"target {shown}", title, f"target {shown}", (shown,))
                 if shown
-                else Indication("", title)
+                else Appearance("", title)
             )
         if not isinstance(element, Road | Drawbridge):
-            return Indication("", title)
+            return Appearance("", title)
         if boards.trouble(element.at) and not isinstance(boards, Emulated):
-            return Indication.titled("unknown", title, NO_DATA, (NO_DATA,))
+            return Appearance.titled("unknown", title, NO_DATA, (NO_DATA,))
         if isinstance(element, Drawbridge):
             state = "closed" if boards.grounded(Wire.CLOSED.of(name)) else "open"
-            return Indication.titled(state, title, state, (state,))
+            return Appearance.titled(state, title, state, (state,))
         warning = boards.output(Wire.LEFT.of(name)) or boards.output(Wire.RIGHT.of(name))
         styles = ["warning"] * warning + ([boards.gates(name)] if element.gates else [])
         words = ("warning" if warning else "quiet") + (
             f", gates {styles[-1]}" if element.gates else ""
         )
-        return Indication.titled(" ".join(styles), title, words, ("warning",) * warning)
+        return Appearance.titled(" ".join(styles), title, words, ("warning",) * warning)
 
-    def _signal(self, signal: Signal) -> Indication:
+    def _signal(self, signal: Signal) -> Appearance:
         boards, name = self._boards, signal.name
         mast = self._plan.rulebook.masts[boards.compiled.logic.masts[name]]
         heads = boards.heads(name)
         for index, head in enumerate(heads or (DARK,) * mast.heads):
-            self._shown[svg.head_key(name, index)] = Indication(head.replace("+", " "))
+            self._shown[svg.head_key(name, index)] = Appearance(head.replace("+", " "))
         if mast.marker:
-            self._shown[svg.marker_key(name)] = Indication(
+            self._shown[svg.marker_key(name)] = Appearance(
                 mast.marker if boards.output(Wire.MARKER.of(name)) else DARK
             )
         aspect, entry = read_signal(boards, name, heads)
-        self._shown[svg.symbol_key(name)] = Indication(_symbol(heads or (), entry))
+        self._shown[svg.symbol_key(name)] = Appearance(_symbol(heads or (), entry))
         states = [state for state in SIGNAL_STATES if boards.indication(name, state)]
         words = ", ".join([aspect, *map(SIGNAL_STATES.__getitem__, states)])
         caption = wrapped(aspect)
         if "time_locked" in states and name in self._waits:
             caption += (countdown(self._waits[name]),)
         style = " ".join(states + ["unknown"] * (heads is None))
-        return Indication.titled(style, f"Signal {name}", words, caption)
+        return Appearance.titled(style, f"Signal {name}", words, caption)
 
-    def _switch(self, piece: Piece, switch: Switch) -> Indication:
+    def _switch(self, piece: Piece, switch: Switch) -> Appearance:
         boards, name = self._boards, piece.name
         position = boards.position(piece)
         states = [state for state in SWITCH_STATES if boards.indication(name, state)]
@@ -265,13 +265,13 @@ class Indications:
             caption = countdown(self._waits[name])
         caption = caption or next((CAPTIONS[state] for state in CAPTIONS if state in states), "")
         title = title_of(piece)
-        return Indication.titled(" ".join([position, *states]), title, ", ".join(words), (caption,))
+        return Appearance.titled(" ".join([position, *states]), title, ", ".join(words), (caption,))
 
-    def _location(self, name: str) -> Indication:
+    def _location(self, name: str) -> Appearance:
         boards = self._boards
         if trouble := boards.trouble(name):
-            return Indication.titled("unknown", f"Board {name}", trouble)
+            return Appearance.titled("unknown", f"Board {name}", trouble)
         faults = boards.faults(name)
-        return Indication.titled(
+        return Appearance.titled(
             "troubled" * bool(faults), f"Board {name}", ", ".join(faults) or "running"
         )

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from wayside.panel.actions import ROUTES, Action
-from wayside.panel.drawing.svg import Indication, key_of, location_key
+from wayside.panel.drawing.svg import Appearance, key_of, location_key
 from wayside.panel.indications import countdown, read_signal, title_of
 from wayside.panel.railroads.boards import Boards
 from wayside.plan.elements import Circuit, Signal, Switch
@@ -31,7 +31,7 @@ def sentence(text: str) -> str:
 
 
 def describe(
-    boards: Boards, key: str, subject: Piece | str, shown: Indication, actions: list[Action]
+    boards: Boards, key: str, subject: Piece | str, shown: Appearance, actions: list[Action]
 ) -> Card:
     """The subject is a piece of track, or a location's name."""
     piece, name = (None, subject) if isinstance(subject, str) else (subject, subject.name)
@@ -57,11 +57,11 @@ def describe(
         heads = boards.heads(name)
         _, aspect = read_signal(boards, name, heads)
         if aspect:
-            rule = f"Rule {aspect.rule}" if aspect.rule else "Indication"
+            rule = f"Rule {aspect.rule}" if aspect.rule else "Appearance"
             card["facts"].append((rule, aspect.indication))
         elif heads and not boards.indication(name, "unlit"):
             card["facts"].append(
-                ("Indication", "Obey it as the most restrictive that it can show.")
+                ("Appearance", "Obey it as the most restrictive that it can show.")
             )
         why = boards.why(name)
         card["facts"].append(("Why", sentence(why.sentence)))

@@ -14,7 +14,7 @@ from aiohttp import WSMsgType, web
 from wayside.errors import WaysideError
 from wayside.panel.desk import Desk, Seat
 from wayside.panel.drawing.picture import PAGE
-from wayside.panel.drawing.svg import Indication
+from wayside.panel.drawing.svg import Appearance
 from wayside.panel.editor.routes import editor_app
 from wayside.panel.editor.workshop import Workshop
 from wayside.panel.guard import guard
@@ -34,7 +34,7 @@ class Feed:
         self.seat = Seat()
         self._panel = panel
         self._desk: Desk | None = None
-        self._indications: dict[str, Indication] = {}
+        self._indications: dict[str, Appearance] = {}
         self._frame: dict[str, Any] = {}
         self._logged = -1
 

@@ -10,7 +10,7 @@ from functools import reduce
 from itertools import count
 from operator import and_, or_
 
-from wayside.names import Wire, owner_in, word_in
+from wayside.names import CALLS, Wire, owner_in, word_in
 from wayside.plan.model import Plan
 from wayside.proof.model import Model
 from wayside.proof.network import Literal, Simulation
@@ -20,7 +20,6 @@ LANES = 4096
 EVERY_LANE = (1 << LANES) - 1
 PATTERN_BITS = 7
 QUIET_STEPS = 8
-CALLS = ("call_normal", "call_reverse")
 CALLING_STEPS = 4
 GROUNDED_AT_REST = (
     *(Wire.CLEAR, Wire.TRACK_POWER, Wire.LIT, Wire.CLOSED, Wire.UNCOVERED),

@@ -9,7 +9,7 @@ from wayside.logic.cures import Cure
 from wayside.logic.equations import Function, Meaning
 from wayside.logic.expressions import Expression, bit, was
 from wayside.logic.program import Need
-from wayside.names import Bit
+from wayside.names import Bit, call_for
 from wayside.plan.elements import Diamond
 from wayside.plan.pieces import Piece
 from wayside.signalling import levers, pins, track_circuit
@@ -24,7 +24,7 @@ def add(design: Design, diamond: Diamond) -> None:
     logic, name, at = design.logic, diamond.name, diamond.at
     resting, other = sorted(design.plan.graph.nodes[name], key=lambda end: not _diamond(end).rests)
     calls = [
-        levers.control(design, name, f"call_{_diamond(end).target}", at, Need.NEEDED)
+        levers.control(design, name, call_for(_diamond(end).target), at, Need.NEEDED)
         for end in (resting, other)
     ]
     moved = f"{name}.away from rest"
@@ -43,7 +43,7 @@ def add(design: Design, diamond: Diamond) -> None:
         meaning = Meaning(
             name,
             f"the target at {name} is not {position}",
-            cure=Cure(f"call_{position}", name, f"call the target at {name} {position}"),
+            cure=Cure(call_for(position), name, f"call the target at {name} {position}"),
         )
         showing = logic.define(_stick(end), at, called & (was(_stick(end)) | changed), meaning)
         purpose = f"target: the right of way for track {end.track}"

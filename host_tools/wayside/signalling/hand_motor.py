@@ -9,7 +9,7 @@ from wayside.logic import cures
 from wayside.logic.cures import Cure
 from wayside.logic.equations import Meaning
 from wayside.logic.expressions import ALWAYS, NEVER, Expression, any_of, bit, was
-from wayside.names import Bit
+from wayside.names import Bit, call_for
 from wayside.plan.elements import Switch
 from wayside.plan.route import circuits_of
 from wayside.signalling import switch_machine, switch_position, track_circuit
@@ -28,7 +28,7 @@ def add(design: Design, switch: Switch) -> None:
     due, soon = {}, NEVER
     for position in POSITIONS:
         other, stick = other_position(position), f"{name}.wanted {position}"
-        free = logic.permits[name, f"call_{position}"] = _free_to_move(design, switch, position)
+        free = logic.permits[name, call_for(position)] = _free_to_move(design, switch, position)
         asked = flipped[position] | calls[position] & free
         kept = was(stick) & free
         if switch.has_toggle:

@@ -9,7 +9,7 @@ from wayside.logic import cures
 from wayside.logic.equations import Meaning
 from wayside.logic.expressions import ALWAYS, Expression, all_of, any_of, bit, was
 from wayside.logic.program import Need
-from wayside.names import Bit
+from wayside.names import Bit, call_for
 from wayside.plan.elements import Switch
 from wayside.signalling import levers, switch_machine, track_circuit
 from wayside.signalling.design import Design
@@ -48,7 +48,7 @@ def add(design: Design, switch: Switch) -> None:
     starts = {}
     for position in POSITIONS:
         agreed = switch_machine.toggle(design, switch)[position] if switch.has_toggle else ALWAYS
-        logic.permits[name, f"call_{position}"] = free & agreed
+        logic.permits[name, call_for(position)] = free & agreed
         called = calls[position] & ~calls[other_position(position)] & free & agreed
         starts[position] = called & needs_stroke(design, switch, position)
     if switch.has_toggle:

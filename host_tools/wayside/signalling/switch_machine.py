@@ -8,7 +8,7 @@ from wayside.logic import cures
 from wayside.logic.equations import Function, Meaning
 from wayside.logic.expressions import ALWAYS, NEVER, Expression, all_of, any_of, bit, was
 from wayside.logic.program import Need
-from wayside.names import MOTOR_TO, Bit, Wire
+from wayside.names import MOTOR_TO, Bit, Wire, call_for
 from wayside.plan.elements import Switch
 from wayside.signalling import levers, pins, switch_position
 from wayside.signalling.design import Design
@@ -44,7 +44,7 @@ def calls(design: Design, switch: Switch) -> ByPosition:
     buttons = switch.lever == "buttons"
     need = Need.EXTRA if switch.has_toggle else Need.NEEDED
     return {
-        position: levers.control(design, switch.name, f"call_{position}", switch.at, need, buttons)
+        position: levers.control(design, switch.name, call_for(position), switch.at, need, buttons)
         for position in POSITIONS
     }
 

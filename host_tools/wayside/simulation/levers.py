@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from math import inf
 from random import Random
 
+from wayside.names import call_for
 from wayside.plan.elements import Diamond, Signal
 from wayside.plan.route import Route
 from wayside.simulation.eyes import Resetter
@@ -104,12 +105,12 @@ class Operator:
                     lined = False
                 elif railroad.switch(name).position != edge.position:
                     self._send(
-                        train, name, f"call_{edge.position}", f"calls {name} {edge.position}"
+                        train, name, call_for(edge.position), f"calls {name} {edge.position}"
                     )
                     lined = False
             elif isinstance(element, Diamond) and (position := element.target):
                 if railroad.target(name).position != position:
-                    self._send(train, name, f"call_{position}", f"sets {name}'s target {position}")
+                    self._send(train, name, call_for(position), f"sets {name}'s target {position}")
             elif (signal := edge.signal) and signal.kind == "order" and self._is_at_stop(name):
                 self._order_signals[signal.name] = train
                 self._send(train, signal.name, "request", f"clears {signal.name}, having no orders")

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from wayside.harness.railroad import Railroad
 from wayside.harness.switches import Switch
+from wayside.names import CALLS
 from wayside.plan.elements import Signal
 from wayside.plan.pieces import Edge
 from wayside.rulebooks.model import Aspect
@@ -24,7 +25,6 @@ USUAL_MPH = {
     "normal": 45.0,
 }
 PATIENCE_S = 300.0
-CALLS = {"call_normal": "normal", "call_reverse": "reverse"}
 
 
 class Scene:

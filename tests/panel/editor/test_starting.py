@@ -71,7 +71,7 @@ def test_another_computer_cannot_edit():
 def test_nonsense_is_refused_and_changes_nothing(tmp_path):
     plan = saved(tmp_path, LINE)
     with served(plan) as site:
-        version = site.workshop.survey().version
+        version = site.workshop.overview().version
         requests = [
             {"do": ["add"]},
             {"do": "start", "from": "blank", "name": "other"},

@@ -17,7 +17,7 @@ CAPTION_LEADING = 11
 NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-class Indication(NamedTuple):
+class Appearance(NamedTuple):
     """How one marked element appears at present."""
 
     style: str
@@ -29,8 +29,8 @@ class Indication(NamedTuple):
     """The label without the thing's title."""
 
     @staticmethod
-    def titled(style: str, title: str, state: str, caption: tuple[str, ...] = ()) -> "Indication":
-        return Indication(style, f"{title}: {state}", caption, state)
+    def titled(style: str, title: str, state: str, caption: tuple[str, ...] = ()) -> "Appearance":
+        return Appearance(style, f"{title}: {state}", caption, state)
 
 
 def key_of(piece: Piece) -> str:
@@ -100,7 +100,7 @@ def wrapped(words: str) -> tuple[str, ...]:
 
 
 def add_caption(parent: Element, x: float, y: float, lines: int = 1) -> None:
-    """Room for the words that an Indication supplies."""
+    """Room for the words that an Appearance supplies."""
     caption = add(parent, "text", "caption")
     for line in range(lines):
         add(caption, "tspan", x=x, y=y + line * CAPTION_LEADING)
@@ -137,7 +137,7 @@ def add_halo(thing: Element, left: float, top: float, right: float, bottom: floa
     add(thing, "rect", "halo", x=left, y=top, width=right - left, height=bottom - top, rx=7)
 
 
-def paint(root: Element, indications: Mapping[str, Indication]) -> None:
+def paint(root: Element, indications: Mapping[str, Appearance]) -> None:
     for element in root.iterfind(".//*[@data-mark]"):
         if shown := indications.get(element.attrib["data-mark"]):
             element.set("data-state", shown.style)

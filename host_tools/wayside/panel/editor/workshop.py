@@ -14,7 +14,7 @@ from wayside.panel.editor import starting
 from wayside.panel.editor.edits import edit
 from wayside.panel.editor.history import History, version_of
 from wayside.panel.editor.jobs import Job, ports
-from wayside.panel.editor.survey import Json, Survey
+from wayside.panel.editor.overview import Json, Overview
 from wayside.plan.reader import read_plan
 from wayside.wiring.sheet.page import save_page
 
@@ -29,8 +29,8 @@ class Workshop:
         self.history = History(plan) if plan and plan.exists() else None
         self.job: Job | None = None
         self._job_version = ""
-        self._survey: Survey | None = None
-        self._last_drawn: Survey | None = None
+        self._overview: Overview | None = None
+        self._last_drawn: Overview | None = None
         self._verdict: tuple[str, list[Json]] = "", []
         self._editing, self._solving = threading.RLock(), threading.Lock()
 
@@ -39,39 +39,39 @@ class Workshop:
         with self._editing:
             if self.history is None:
                 return {"start": self._ways_to_start()}
-            survey, history = self.survey(), self.history
+            overview, history = self.overview(), self.history
             # "The board runs it" is no longer true of a plan that has changed.
             flashed = self.job and self.job.kind == "flash" and self.job.outcome
-            job = None if flashed and self._job_version != survey.version else self.job
+            job = None if flashed and self._job_version != overview.version else self.job
             return {
-                "plan": None if survey.version == seen else survey.page,
+                "plan": None if overview.version == seen else overview.page,
                 "undo": history.done[-1].label if history.done else None,
                 "redo": history.undone[-1].label if history.undone else None,
-                "canGoBack": survey.draft is None and self._last_drawn is not None,
+                "canGoBack": overview.draft is None and self._last_drawn is not None,
                 "job": job and job.news(),
             }
 
-    def survey(self) -> Survey:
+    def overview(self) -> Overview:
         with self._editing:
             path = self._history().path
             saved = read_text(path)
             # What is wrong may be in the rulebook's file, which the version does not cover.
-            if not (self._survey and self._survey.draft) or (
-                self._survey.version != version_of(saved)
+            if not (self._overview and self._overview.draft) or (
+                self._overview.version != version_of(saved)
             ):
-                self._survey = Survey(path, saved)
-                self._last_drawn = self._survey if self._survey.draft else self._last_drawn
-            return self._survey
+                self._overview = Overview(path, saved)
+                self._last_drawn = self._overview if self._overview.draft else self._last_drawn
+            return self._overview
 
     def verdict(self) -> Json:
         with self._solving:
-            survey = self.survey()
-            if self._verdict[0] != survey.version:
-                self._verdict = survey.version, survey.verdict()
-            return {"version": survey.version, "remarks": self._verdict[1]}
+            overview = self.overview()
+            if self._verdict[0] != overview.version:
+                self._verdict = overview.version, overview.verdict()
+            return {"version": overview.version, "remarks": self._verdict[1]}
 
     def ports(self) -> Json:
-        compiled = self.survey().compiled
+        compiled = self.overview().compiled
         return {"ports": ports(compiled) if compiled else []}
 
     def compiled(self) -> Compiled:
@@ -120,11 +120,11 @@ class Workshop:
             return ["This is the last plan that could be drawn. Undo brings the other back."]
         edited = edit(history.path, saved, request)
         # It is drawn before it is saved, so that no edit can leave the page with nothing to show.
-        survey = Survey(history.path, replace(saved, original=edited.text))
-        if not survey.page["railroad"] or (verb == "move pins" and survey.problems):
-            raise PlanError(survey.problems)
+        overview = Overview(history.path, replace(saved, original=edited.text))
+        if not overview.page["railroad"] or (verb == "move pins" and overview.problems):
+            raise PlanError(overview.problems)
         history.record(edited.label, saved, edited.text)
-        self._survey = self._last_drawn = survey
+        self._overview = self._last_drawn = overview
         gist = "Nothing changed." if edited.text == saved.original else f"Saved: {edited.label}."
         if verb == "wire" and (compiled := self.compiled()).real_locations:
             gist += f" The sheet is also in {save_page(compiled)}."

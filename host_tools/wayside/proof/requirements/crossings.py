@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from wayside.names import Wire, name_of
+from wayside.names import Wire, call_for, name_of
 from wayside.plan.elements import Diamond, Road
 from wayside.plan.pieces import Piece
 from wayside.proof.network import FALSE, TRUE, Literal
@@ -65,7 +65,7 @@ def of_target(site: Site, diamond: Diamond) -> Iterator[Requirement]:
         yield never(f"{changes} with no pause between", site.rises(position), -neither)
         too_soon = site.rises(position), -waited, -unapproached
         yield never(f"{changes} in the face of a train on the other track", *too_soon)
-        mine, theirs = (f"call_{_target(each)}" for each in (side, rival))
+        mine, theirs = (call_for(_target(each)) for each in (side, rival))
         called, called_away = worked(site, name, mine), surely_worked(site, name, theirs)
         refused = site.since(site.all(called_away, -called), -called)
         yield never(f"stays {_target(side)} when it is called away", position, refused)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from wayside.names import MOTOR_TO, Bit, Wire
+from wayside.names import MOTOR_TO, Bit, Wire, call_for
 from wayside.plan.elements import Switch
 from wayside.proof.network import FALSE, Literal
 from wayside.proof.requirements import hand_switches, lamps, track
@@ -32,7 +32,7 @@ class Motor:
         longest = LONGEST_COIL_PULSE if switch.motor == "twin-coil" else longest_stroke(switch)
         timed = site.counting(longest, self.name)
         for position, driven in self.driven.items():
-            called = worked(site, self.name, f"call_{position}") if switch.powered else FALSE
+            called = worked(site, self.name, call_for(position)) if switch.powered else FALSE
             yield self.never(
                 f"is driven {position} with no limit on the time", driven, -called, -timed
             )
@@ -104,8 +104,8 @@ class Motor:
 
     def _asked(self, position: str) -> Literal:
         site, other = self.site, OTHER_POSITION[position]
-        asked = site.any(worked(site, self.name, f"call_{position}"), self._flipped(position))
-        overruled = site.any(surely_worked(site, self.name, f"call_{other}"), self._flipped(other))
+        asked = site.any(worked(site, self.name, call_for(position)), self._flipped(position))
+        overruled = site.any(surely_worked(site, self.name, call_for(other)), self._flipped(other))
         return site.since(asked, -overruled)
 
     def _flipped(self, position: str) -> Literal:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from wayside.names import MOTOR_TO, Bit
+from wayside.names import MOTOR_TO, Bit, call_for
 from wayside.plan.elements import Switch
 from wayside.proof.network import Literal
 from wayside.proof.requirements import locking, track
@@ -24,7 +24,7 @@ def moving(site: Site, switch: Switch, position: str) -> Literal:
         return driven
     ends = (end.of(name) for end in (Bit.ARRIVED, Bit.STALLED))
     timed = [site.counting(longest_stroke(switch), end) for end in ends]
-    lasts = site.any(driven, worked(site, name, f"call_{position}"), *timed)
+    lasts = site.any(driven, worked(site, name, call_for(position)), *timed)
     driven_back = site.output(MOTOR_TO[OTHER_POSITION[position]].of(name))
     return site.since(driven, site.all(lasts, -driven_back))
 
@@ -60,9 +60,9 @@ def requirements(site: Site, switch: Switch) -> Iterator[Requirement]:
             failure = f"starts to move {position} against its toggle"
             yield never(failure, begins, -track.toggle_at(site, switch, position))
         else:
-            called = worked(site, name, f"call_{position}")
+            called = worked(site, name, call_for(position))
             yield never(f"starts to move {position} with no call", begins, -called)
-            called_away = surely_worked(site, name, f"call_{other}")
+            called_away = surely_worked(site, name, call_for(other))
             yield never(
                 f"starts to move {position} while it is called {other}", begins, called_away
             )

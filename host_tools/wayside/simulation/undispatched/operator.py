@@ -3,10 +3,11 @@
 from itertools import islice
 from random import Random
 
+from wayside.names import CALLS, call_for
 from wayside.plan.elements import Diamond, Signal
 from wayside.plan.route import Route
 from wayside.simulation.eyes import Resetter
-from wayside.simulation.scene import CALLS, Scene
+from wayside.simulation.scene import Scene
 from wayside.simulation.trackwork import switch_of
 from wayside.simulation.trains import Sighting, Train
 
@@ -69,7 +70,7 @@ class CarelessOperator:
             signal, thing = sighting.edge.signal, sighting.edge.piece.element
             if isinstance(thing, Diamond) and thing.target and is_first:
                 if railroad.target(thing.name).position != thing.target:
-                    self._send(thing.name, f"call_{thing.target}", False)
+                    self._send(thing.name, call_for(thing.target), False)
             elif signal and signal.kind in ("home", "order"):
                 if not railroad.indication(signal.name, "proceed"):
                     if self._random.random() < ATTENTION:
@@ -104,11 +105,11 @@ class CarelessOperator:
             if route.switches[switch].powered and self._is_to_call(switch, position):
                 self._unblock(switch)
                 if route.switches[switch].has_toggle or not railroad.indication(switch, "locked"):
-                    self._send(switch, f"call_{position}", False)
+                    self._send(switch, call_for(position), False)
                 lined = False
         for piece in route.nodes:
             if isinstance(piece.element, Diamond) and piece.element.target:
-                self._send(piece.name, f"call_{piece.element.target}", False)
+                self._send(piece.name, call_for(piece.element.target), False)
         if waited > RELEASE_AFTER_S and random.random() < CHANGE_OF_MIND:
             self._take_back_a_signal_that_nobody_is_using()
         return lined

@@ -25,7 +25,7 @@ from wayside.proof.verdict import protection_of
 Json = dict[str, Any]
 
 
-class Survey:
+class Overview:
     """A plan that reads can be drawn and edited, even if its signalling cannot be derived."""
 
     def __init__(self, path: Path, saved: SavedText) -> None:
