@@ -51,6 +51,12 @@ MODULES = {
     "proof.surroundings": "proof.random_events",
     "remote": "monitoring.remote",
     "secrets": "links.secrets",
+    "signalling.crew_wait": "signalling.switches.crew_wait",
+    "signalling.power_switch": "signalling.switches.power_switch",
+    "signalling.spring_switch": "signalling.switches.spring_switch",
+    "signalling.switch_indicator": "signalling.switches.indicator",
+    "signalling.switch_lock": "signalling.switches.electric_lock",
+    "signalling.switch_position": "signalling.switches.contacts",
     "simulation.showing": "simulation.demonstration",
     "wiring_sheet": "wiring.sheet",
     "wiring_sheet.assign": "wiring.sheet.assign",
@@ -86,12 +92,14 @@ NAMES = {
     "proof.requirements.power_switches": _now_in("proof.requirements.motors", "LONGEST_COIL_PULSE"),
     "proof.verdict": _now_in("proof.questions", "RUNS_TRIED_AS_EXAMPLES", "SECONDS_FOR_AN_EXAMPLE"),
     "signalling.home_signal": {"Manner": "RequestKind"},
-    "signalling.power_switch": _now_in("signalling.switch_machine", "COIL_PULSE", "RUN_ON"),
     "signalling.road_crossing": _now_in(
         "signalling.road_approaches",
         "FARTHEST_APPROACH",
         "FEET_A_SECOND_AT_ONE_MPH",
         "LEAST_WARNING_SECONDS",
+    ),
+    "signalling.switches.power_switch": _now_in(
+        "signalling.switches.machine", "COIL_PULSE", "RUN_ON"
     ),
 }
 

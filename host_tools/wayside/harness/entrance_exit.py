@@ -16,8 +16,8 @@ from wayside.names import call_for
 from wayside.plan.elements import Switch
 from wayside.plan.itineraries import itineraries_from
 from wayside.plan.routes import Route
-from wayside.signalling.switch_machine import moving
-from wayside.signalling.switch_position import other_position
+from wayside.signalling.switches.contacts import other_position
+from wayside.signalling.switches.machine import moving
 
 MOST_EXITS_LISTED = 12
 

@@ -13,7 +13,7 @@ from wayside.plan.elements import Circuit, Crossover, Drawbridge, Eye, MssPort, 
 from wayside.plan.itineraries import itineraries_from
 from wayside.plan.pieces import Piece
 from wayside.plan.routes import Routes
-from wayside.signalling.switch_position import other_position
+from wayside.signalling.switches.contacts import other_position
 
 OPERATOR, ROUTES, CREW, FAULTS = "Operator", "Route", "Crew", "Faults"
 CONTROL_LABELS = {

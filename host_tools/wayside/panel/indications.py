@@ -26,7 +26,7 @@ from wayside.plan.elements import (
 )
 from wayside.plan.pieces import Piece
 from wayside.rulebooks.model import DARK, FLASHING, Aspect
-from wayside.signalling.switch_position import POSITIONS
+from wayside.signalling.switches.contacts import POSITIONS
 
 NO_DATA = "no data"
 SIGNAL_STATES = {

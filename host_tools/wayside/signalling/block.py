@@ -15,20 +15,13 @@ from wayside.plan.elements import MssPort, Signal
 from wayside.plan.plants import fouling
 from wayside.plan.route import Route
 from wayside.rulebooks.model import SPEED_RANK, Aspect
-from wayside.signalling import (
-    lamps,
-    mss,
-    oncoming,
-    spring_switch,
-    switching_moves,
-    track_circuit,
-    user_logic,
-)
+from wayside.signalling import lamps, mss, oncoming, switching_moves, track_circuit, user_logic
 from wayside.signalling.apb import SingleTrack
 from wayside.signalling.aspect_choice import Candidate, Choice, Needs, promises_no_stop
 from wayside.signalling.design import Design, governs
 from wayside.signalling.home_signal import RequestKind
 from wayside.signalling.route_locking import is_set
+from wayside.signalling.switches import spring_switch
 from wayside.signalling.track_safety import crossings_clear, track_secure
 from wayside.signalling.traffic import Traffic
 

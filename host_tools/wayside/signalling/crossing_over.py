@@ -8,8 +8,9 @@ from wayside.logic.equations import Meaning
 from wayside.logic.expressions import Expression, any_of, was
 from wayside.plan.elements import Circuit
 from wayside.plan.eyes import crossovers_of
-from wayside.signalling import eyes, switch_position, track_circuit
+from wayside.signalling import eyes, track_circuit
 from wayside.signalling.design import Design
+from wayside.signalling.switches import contacts
 
 
 def add(design: Design, circuit: Circuit) -> None:
@@ -19,10 +20,8 @@ def add(design: Design, circuit: Circuit) -> None:
         switches = [plan.switches[each] for each in names]
         is_open = eyes.open_to(name, beyond)
         each = [
-            switch_position.opened(design, switch)
-            | _no_longer(
-                design, circuit, switch.name, switch_position.detected(design, switch, "normal")
-            )
+            contacts.opened(design, switch)
+            | _no_longer(design, circuit, switch.name, contacts.detected(design, switch, "normal"))
             for switch in switches
         ]
         design.logic.define(is_open, at, any_of(each))

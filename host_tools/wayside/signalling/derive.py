@@ -7,20 +7,13 @@ from wayside.plan.model import Plan
 from wayside.plan.routes import Routes
 from wayside.signalling import (
     automatic_interlocking,
-    crew_wait,
     crossing_over,
     crossing_target,
     dcc,
-    hand_motor,
     home_signal,
     lamps,
     mss,
-    power_switch,
     road_crossing,
-    switch_indicator,
-    switch_lock,
-    switch_machine,
-    switch_position,
     track_circuit,
     train_order,
     user_logic,
@@ -29,6 +22,15 @@ from wayside.signalling.aspect_choice import Choice, choose_aspects
 from wayside.signalling.block import BlockSignals
 from wayside.signalling.design import Design
 from wayside.signalling.home_signal import RequestKind
+from wayside.signalling.switches import (
+    contacts,
+    crew_wait,
+    electric_lock,
+    hand_motor,
+    indicator,
+    machine,
+    power_switch,
+)
 from wayside.signalling.traffic import Traffic
 
 
@@ -41,7 +43,7 @@ def derive(plan: Plan, routes: Routes) -> Logic:
 
     _add_signals(design, choices)
     for drawbridge in plan.drawbridges.values():
-        switch_position.add_drawbridge(design, drawbridge)
+        contacts.add_drawbridge(design, drawbridge)
     for diamond in plan.diamonds.values():
         if diamond.target:
             crossing_target.add(design, diamond)
@@ -50,7 +52,7 @@ def derive(plan: Plan, routes: Routes) -> Logic:
     user_logic.add_inputs_and_outputs(design)
     for switch in plan.switches.values():
         _add_switch(design, switch)
-    switch_machine.take_turns(design)
+    machine.take_turns(design)
     for circuit in plan.circuits.values():
         if circuit.detector == "eyes":
             crossing_over.add(design, circuit)
@@ -95,7 +97,7 @@ def _add_home(design: Design, signal: Signal, choice: Choice, traffic: Traffic) 
 
 
 def _add_switch(design: Design, switch: Switch) -> None:
-    switch_position.add_switch(design, switch)
+    contacts.add_switch(design, switch)
     if switch.powered:
         power_switch.add(design, switch)
     else:
@@ -103,9 +105,9 @@ def _add_switch(design: Design, switch: Switch) -> None:
         if switch.has_motor:
             hand_motor.add(design, switch)
     if switch.electrically_locked:
-        switch_lock.add(design, switch)
+        electric_lock.add(design, switch)
     if switch.indicator:
-        switch_indicator.add(design, switch)
+        indicator.add(design, switch)
 
 
 def _check_can_clear(design: Design, signal: Signal, choice: Choice) -> None:

@@ -13,10 +13,11 @@ from wayside.logic.program import Need
 from wayside.names import Bit, Wire, name_of
 from wayside.plan.elements import Signal
 from wayside.plan.route import Route
-from wayside.signalling import levers, passage, pins, power_switch, route_locking, switching_moves
+from wayside.signalling import levers, passage, pins, route_locking, switching_moves
 from wayside.signalling.design import Design
 from wayside.signalling.route_locking import is_set, taken, was_offered
-from wayside.signalling.switch_position import detected, other_position
+from wayside.signalling.switches import power_switch
+from wayside.signalling.switches.contacts import detected, other_position
 from wayside.signalling.traffic import Traffic
 
 

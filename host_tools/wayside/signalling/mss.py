@@ -16,9 +16,10 @@ from wayside.plan.pieces import Piece
 from wayside.plan.route import circuits_of
 from wayside.plan.routes import starts_block
 from wayside.rulebooks.model import SPEED_RANK
-from wayside.signalling import pins, switch_position, track_circuit
+from wayside.signalling import pins, track_circuit
 from wayside.signalling.aspect_choice import MEDIUM, NORMAL, Needs
 from wayside.signalling.design import Design
+from wayside.signalling.switches import contacts
 
 LINES = {
     "occupied": "Occupied (pin 4)",
@@ -60,9 +61,9 @@ def add_outputs(
     clear = track_circuit.all_clear(design, circuits_of(share))
     for other in share:
         if isinstance(other.element, Switch):
-            clear &= switch_position.secure(design, design.plan.switches[other.name], "normal")
+            clear &= contacts.secure(design, design.plan.switches[other.name], "normal")
         elif isinstance(other.element, Drawbridge):
-            clear &= switch_position.bridge_secure(design, other.element)
+            clear &= contacts.bridge_secure(design, other.element)
 
     def shows(needs: Needs) -> Expression:
         return signal_shows(first, needs) if first else NEVER

@@ -17,9 +17,10 @@ from wayside.names import Wire, approach_bit
 from wayside.plan.elements import Road, Switch
 from wayside.plan.pieces import Edge, Piece
 from wayside.plan.route import circuits_along
-from wayside.signalling import levers, pins, switch_position, track_circuit
+from wayside.signalling import levers, pins, track_circuit
 from wayside.signalling.design import Design
 from wayside.signalling.road_approaches import Approach, Way, approaches
+from wayside.signalling.switches import contacts
 
 # The gates must not start within 3 s of the lights.
 GATE_DELAY = 3_200
@@ -149,18 +150,18 @@ class _Watch:
         design, switch = self._design, self._facing(outward.reverse)
         if switch is None:
             return NEVER
-        away = switch_position.other_position(str(outward.position))
+        away = contacts.other_position(str(outward.position))
         # With no reverse contact, a cut wire would pass for points that lie reverse.
-        if away == "reverse" and not switch_position.reports_reverse(design, switch):
+        if away == "reverse" and not contacts.reports_reverse(design, switch):
             return NEVER
-        return switch_position.secure(design, switch, away)
+        return contacts.secure(design, switch, away)
 
     def _leads_out(self, outward: Edge) -> Expression:
         if (switch := self._facing(outward)) is None:
             return ALWAYS
         if outward.by_leg:
-            return switch_position.opened(self._design, switch)
-        return switch_position.detected(self._design, switch, "normal")
+            return contacts.opened(self._design, switch)
+        return contacts.detected(self._design, switch, "normal")
 
     def _facing(self, edge: Edge) -> Switch | None:
         """The switch at which a train has a choice here, if the road can hear how it lies."""

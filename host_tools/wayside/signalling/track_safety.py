@@ -7,9 +7,10 @@ from wayside.plan.elements import Diamond, Drawbridge, Slip, Switch
 from wayside.plan.pieces import Edge
 from wayside.plan.plants import crossing_unlocked
 from wayside.plan.route import Route
-from wayside.signalling import crossing_target, switch_position, track_circuit
+from wayside.signalling import crossing_target, track_circuit
 from wayside.signalling.approach_wait import time_to_stop
 from wayside.signalling.design import Design
+from wayside.signalling.switches import contacts
 
 
 def track_secure(design: Design, route: Route, edges: Iterable[Edge]) -> Expression:
@@ -18,9 +19,9 @@ def track_secure(design: Design, route: Route, edges: Iterable[Edge]) -> Express
     for node in (edge.piece for edge in edges):
         if isinstance(node.element, Switch):
             switch = design.plan.switches[node.name]
-            conditions.append(switch_position.secure(design, switch, route.positions[node.name]))
+            conditions.append(contacts.secure(design, switch, route.positions[node.name]))
         elif isinstance(node.element, Drawbridge):
-            conditions.append(switch_position.bridge_secure(design, node.element))
+            conditions.append(contacts.bridge_secure(design, node.element))
     return all_of(conditions)
 
 
@@ -41,5 +42,5 @@ def crossings_clear(design: Design, route: Route) -> Expression:
         signals = {route.signal.kind, *(each.signal.kind for each in design.routes.along(edge))}
         if edge.by_leg and not isinstance(edge.piece.element, Slip) and signals != {"home"}:
             other = design.plan.switches[edge.piece.name]
-            conditions.append(switch_position.secure(design, other, "normal"))
+            conditions.append(contacts.secure(design, other, "normal"))
     return all_of(conditions)

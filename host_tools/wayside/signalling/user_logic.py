@@ -9,8 +9,9 @@ from wayside.logic.program import Need
 from wayside.names import Bit, Wire, name_of
 from wayside.plan.conditions import AllOf, AnyOf, Condition, State, parse_condition
 from wayside.plan.elements import Signal, Switch
-from wayside.signalling import pins, switch_position, track_circuit
+from wayside.signalling import pins, track_circuit
 from wayside.signalling.design import Design
+from wayside.signalling.switches import contacts
 
 Timing = Callable[[str], Expression]
 
@@ -56,8 +57,8 @@ def _state(design: Design, condition: State, timing: Timing) -> Expression:
         return (track_circuit.clear if state == "clear" else track_circuit.train)(design, thing)
     if thing in plan.switches:
         if state == "normal":
-            return switch_position.detected(design, plan.switches[thing], "normal")
-        return switch_position.opened(design, plan.switches[thing])
+            return contacts.detected(design, plan.switches[thing], "normal")
+        return contacts.opened(design, plan.switches[thing])
     if thing in plan.signals:
         if state == "stop" and f"{thing}.stop" not in design.logic:
             meaning = Meaning(thing, f"signal {thing} is not at Stop")
@@ -65,7 +66,7 @@ def _state(design: Design, condition: State, timing: Timing) -> Expression:
             design.logic.define(f"{thing}.stop", plan.signals[thing].at, at_stop, meaning)
         return timing(name_of(thing, state))
     if thing in plan.drawbridges:
-        reading = switch_position.bridge(design, plan.drawbridges[thing])
+        reading = contacts.bridge(design, plan.drawbridges[thing])
         return reading.grounded if state == "closed" else reading.open
     reading = _input(design, thing)
     return reading.grounded if state == "on" else reading.open

@@ -14,7 +14,7 @@ from wayside.panel.editor.pins import owner, with_pins_renamed, without_pins
 from wayside.plan.conditions import WORD, state_text
 from wayside.plan.elements import Circuit, Crossover, Diamond, Element, Eye, Road, Switch
 from wayside.plan.junctions import OF_ONE_TRACK
-from wayside.signalling.switch_position import POSITIONS
+from wayside.signalling.switches.contacts import POSITIONS
 
 LOCATIONS = Keyword("locations")
 

@@ -16,7 +16,7 @@ from wayside.plan.elements import Switch
 from wayside.plan.pieces import Piece
 from wayside.program.monitor import points
 from wayside.rulebooks.model import COLOURS, DARK, FLASHING, HEAD_PREFIXES
-from wayside.signalling.switch_position import POSITIONS
+from wayside.signalling.switches.contacts import POSITIONS
 from wayside.wiring.model import Lead
 
 LOG_LENGTH = 500

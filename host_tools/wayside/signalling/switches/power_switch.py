@@ -11,11 +11,12 @@ from wayside.logic.expressions import ALWAYS, Expression, all_of, any_of, bit, w
 from wayside.logic.program import Need
 from wayside.names import Bit, call_for
 from wayside.plan.elements import Switch
-from wayside.signalling import levers, switch_machine, track_circuit
+from wayside.signalling import levers, track_circuit
 from wayside.signalling.design import Design
 from wayside.signalling.route_locking import section_free
-from wayside.signalling.switch_machine import ByPosition, moving, needs_stroke, under_power
-from wayside.signalling.switch_position import POSITIONS, detected, other_position
+from wayside.signalling.switches import machine
+from wayside.signalling.switches.contacts import POSITIONS, detected, other_position
+from wayside.signalling.switches.machine import ByPosition, moving, needs_stroke, under_power
 
 
 def lined(design: Design, switch: Switch, position: str) -> Expression:
@@ -36,7 +37,7 @@ def takes_requests(design: Design, switch: Switch, position: str) -> Expression:
     """A route may be set over it in this position."""
     result = lined(design, switch, position) & under_power(design, switch)
     if switch.has_toggle:
-        stands = switch_machine.toggle(design, switch)[position]
+        stands = machine.toggle(design, switch)[position]
         result &= stands & detected(design, switch, position)
     return result
 
@@ -44,17 +45,17 @@ def takes_requests(design: Design, switch: Switch, position: str) -> Expression:
 def add(design: Design, switch: Switch) -> None:
     logic, name, at = design.logic, switch.name, switch.at
     free = logic.define(Bit.FREE.of(name), at, _free_to_move(design, switch), Meaning(name))
-    calls = switch_machine.calls(design, switch)
+    calls = machine.calls(design, switch)
     starts = {}
     for position in POSITIONS:
-        agreed = switch_machine.toggle(design, switch)[position] if switch.has_toggle else ALWAYS
+        agreed = machine.toggle(design, switch)[position] if switch.has_toggle else ALWAYS
         logic.permits[name, call_for(position)] = free & agreed
         called = calls[position] & ~calls[other_position(position)] & free & agreed
         starts[position] = called & needs_stroke(design, switch, position)
     if switch.has_toggle:
         for position, start in _follow_toggle(design, switch, free).items():
             starts[position] |= start
-    switch_machine.add(
+    machine.add(
         design,
         switch,
         {way: logic.define(f"{name}.starts {way}", at, start) for way, start in starts.items()},
@@ -80,14 +81,14 @@ def _free_to_move(design: Design, switch: Switch) -> Expression:
 def _follow_toggle(design: Design, switch: Switch, free: Expression) -> ByPosition:
     """Points that have stuck are tried once. They are tried again when the toggle is worked."""
     logic, name, at = design.logic, switch.name, switch.at
-    toggle = switch_machine.toggle(design, switch)
+    toggle = machine.toggle(design, switch)
     due = {}
     for position in POSITIONS:
         stick = f"{name}.gave up {position}"
-        stuck = was(switch_machine.stalled(switch, position)) | was(stick)
+        stuck = was(machine.stalled(switch, position)) | was(stick)
         gave_up = logic.define(stick, at, stuck & ~toggle[other_position(position)])
         needed = needs_stroke(design, switch, position) & ~was(moving(switch, position))
         wanted = toggle[position] & free & needed & ~gave_up
         due[position] = logic.define(Bit.DUE.of(name, position), at, wanted)
-    turn = switch_machine.in_its_turn(design, switch, any_of(due.values()))
+    turn = machine.in_its_turn(design, switch, any_of(due.values()))
     return {position: turn & due[position] for position in POSITIONS}

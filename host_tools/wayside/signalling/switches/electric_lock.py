@@ -16,8 +16,9 @@ from wayside.names import Bit, Wire
 from wayside.plan.elements import Switch
 from wayside.plan.pieces import Piece
 from wayside.plan.route import Route
-from wayside.signalling import dcc, levers, pins, switch_position, track_circuit, user_logic
+from wayside.signalling import dcc, levers, pins, track_circuit, user_logic
 from wayside.signalling.design import Design
+from wayside.signalling.switches import contacts
 
 # The train must hold the releasing circuit this long, so that a spike on it releases nothing.
 QUICK_RELEASE = 1_500
@@ -31,7 +32,7 @@ def routes_over_normal(design: Design, switch: Switch) -> list[Route]:
 
 def add(design: Design, switch: Switch) -> None:
     logic, name, at = design.logic, switch.name, switch.at
-    padlock = switch_position.padlock(design, switch)
+    padlock = contacts.padlock(design, switch)
     padlock_off = pins.open_bit(Wire.PADLOCK.of(name), at)
     down = design.proved_down(routes_over_normal(design, switch), padlock_off)
     signals_down = logic.define(
@@ -45,7 +46,7 @@ def add(design: Design, switch: Switch) -> None:
 
     earned = time_run | _quick_release(design, switch) | _automatic_release(design, switch)
     allowed = _operator_release(design, switch) & user_logic.required_of_lock(design, switch)
-    restored = switch_position.detected(design, switch, "normal") & padlock.grounded
+    restored = contacts.detected(design, switch, "normal") & padlock.grounded
     stick = Bit.UNLOCKED.of(name)
     relock = Cure("relock", name, f"line {switch.word} {name} normal and replace its padlock")
     unlocked = logic.define(
@@ -79,7 +80,7 @@ def _quick_release(design: Design, switch: Switch) -> Expression:
         design.warn(name, message)
     stick = f"{name}.train waiting"
     already_there = was(pins.grounded_bit(Wire.PADLOCK.of(name), at)) | was(stick)
-    asked = switch_position.padlock(design, switch).open
+    asked = contacts.padlock(design, switch).open
     standing = track_circuit.standing(design, circuit)
     waiting = design.logic.define(stick, at, asked & standing & already_there)
     stood = design.logic.timer(f"{name}.quick release", at, waiting, QUICK_RELEASE)
@@ -119,7 +120,7 @@ def _operator_release(design: Design, switch: Switch) -> Expression:
     name, at = switch.name, switch.at
     release = levers.control(design, name, "release", at, Need.NEEDED)
     withdraw = levers.control(design, name, "withdraw", at)
-    padlock_on = switch_position.padlock(design, switch).grounded
+    padlock_on = contacts.padlock(design, switch).grounded
     finished = padlock_on & ~was(pins.grounded_bit(Wire.PADLOCK.of(name), at))
     stick = f"{name}.released"
     meaning = Meaning(

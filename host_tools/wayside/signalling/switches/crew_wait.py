@@ -10,17 +10,16 @@ from wayside.logic.program import Need
 from wayside.names import Bit, Wire
 from wayside.plan.elements import Switch
 from wayside.plan.routes import circuit_beyond
-from wayside.signalling import levers, pins, switch_position, track_circuit
+from wayside.signalling import levers, pins, track_circuit
 from wayside.signalling.design import Design
-from wayside.signalling.switch_lock import routes_over_normal
+from wayside.signalling.switches import contacts
+from wayside.signalling.switches.electric_lock import routes_over_normal
 
 
 def add(design: Design, switch: Switch) -> None:
     logic, name, at = design.logic, switch.name, switch.at
-    opened = switch_position.opened(design, switch)
-    started = (
-        opened | switch_position.bolt(design, switch).open if switch.lock == "bolt" else opened
-    )
+    opened = contacts.opened(design, switch)
+    started = opened | contacts.bolt(design, switch).open if switch.lock == "bolt" else opened
     claim = f"{name}.crew waiting"
     if switch.contacts == "none":
         logic.define(claim, at, started)
@@ -68,6 +67,6 @@ def _record_early_move(design: Design, switch: Switch, too_soon: Expression) -> 
                 if track_circuit.is_detected(design, circuit):
                     too_soon &= track_circuit.clear(design, circuit)
     stick = f"{name}.early move"
-    held = was(stick) & switch_position.opened(design, switch)
+    held = was(stick) & contacts.opened(design, switch)
     design.logic.define(stick, switch.at, too_soon | held)
     design.logic.alarm(stick, "early move", text)

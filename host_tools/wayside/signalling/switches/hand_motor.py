@@ -12,9 +12,10 @@ from wayside.logic.expressions import ALWAYS, NEVER, Expression, any_of, bit, wa
 from wayside.names import Bit, call_for
 from wayside.plan.elements import Switch
 from wayside.plan.route import circuits_of
-from wayside.signalling import switch_machine, switch_position, track_circuit
+from wayside.signalling import track_circuit
 from wayside.signalling.design import Design
-from wayside.signalling.switch_position import POSITIONS, other_position
+from wayside.signalling.switches import contacts, machine
+from wayside.signalling.switches.contacts import POSITIONS, other_position
 
 # How long the signals stand at Stop before the points start.
 LAMPS_DOWN = 100
@@ -23,7 +24,7 @@ ARMS_DOWN = 1_500
 
 def add(design: Design, switch: Switch) -> None:
     logic, name, at = design.logic, switch.name, switch.at
-    calls = switch_machine.calls(design, switch)
+    calls = machine.calls(design, switch)
     flipped = {position: _flipped(design, switch, position) for position in POSITIONS}
     due, soon = {}, NEVER
     for position in POSITIONS:
@@ -33,8 +34,8 @@ def add(design: Design, switch: Switch) -> None:
         kept = was(stick) & free
         if switch.has_toggle:
             kept |= was(stick) & bit(_stood(switch, position))
-        needed = switch_machine.needs_stroke(design, switch, position)
-        needed &= ~was(switch_machine.moving(switch, position))
+        needed = machine.needs_stroke(design, switch, position)
+        needed &= ~was(machine.moving(switch, position))
         needed = logic.define(f"{name}.needs to go {position}", at, needed)
         wanted = logic.define(stick, at, (asked | kept) & needed & ~calls[other] & ~flipped[other])
         due[position] = logic.define(Bit.DUE.of(name, position), at, wanted & free, Meaning(name))
@@ -50,8 +51,8 @@ def add(design: Design, switch: Switch) -> None:
     ready = _signals_down(design, switch, claim)
     if switch.detector_locking:
         ready &= any_of(due.values())
-    turn = switch_machine.in_its_turn(design, switch, ready)
-    switch_machine.add(design, switch, {way: turn & due[way] for way in POSITIONS}, about_to)
+    turn = machine.in_its_turn(design, switch, ready)
+    machine.add(design, switch, {way: turn & due[way] for way in POSITIONS}, about_to)
 
 
 def _stood(switch: Switch, position: str) -> str:
@@ -63,7 +64,7 @@ def _flipped(design: Design, switch: Switch, position: str) -> Expression:
     """The toggle has just come to this position, or is found there at power-up."""
     if not switch.has_toggle:
         return NEVER
-    toggle, stood = switch_machine.toggle(design, switch), _stood(switch, position)
+    toggle, stood = machine.toggle(design, switch), _stood(switch, position)
     stands = toggle[position] | was(stood) & ~toggle[other_position(position)]
     design.logic.define(stood, switch.at, stands)
     flipped = toggle[position] & ~was(stood)
@@ -83,8 +84,8 @@ def _unlocked(design: Design, switch: Switch, position: str) -> Expression:
     if position == "normal" or not switch.lock:
         return ALWAYS
     if switch.lock == "bolt":
-        return switch_position.bolt(design, switch).open
-    # switch_lock.py defines it.
+        return contacts.bolt(design, switch).open
+    # electric_lock.py defines it.
     return was(Bit.UNLOCKED.of(switch.name))
 
 

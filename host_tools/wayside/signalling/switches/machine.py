@@ -10,9 +10,15 @@ from wayside.logic.expressions import ALWAYS, NEVER, Expression, all_of, any_of,
 from wayside.logic.program import Need
 from wayside.names import MOTOR_TO, Bit, Wire, call_for
 from wayside.plan.elements import Switch
-from wayside.signalling import levers, pins, switch_position
+from wayside.signalling import levers, pins
 from wayside.signalling.design import Design
-from wayside.signalling.switch_position import POSITIONS, contacts_agree, last_sent, other_position
+from wayside.signalling.switches import contacts
+from wayside.signalling.switches.contacts import (
+    POSITIONS,
+    contacts_agree,
+    last_sent,
+    other_position,
+)
 
 # A stall motor's contacts change over before the end of its stroke.
 RUN_ON = 1_000
@@ -36,7 +42,7 @@ def stalled(switch: Switch, position: str) -> str:
 def under_power(design: Design, switch: Switch) -> Expression:
     if switch.kind != "dual-control":
         return ALWAYS
-    return switch_position.selector(design, switch).grounded
+    return contacts.selector(design, switch).grounded
 
 
 def calls(design: Design, switch: Switch) -> ByPosition:
@@ -105,9 +111,9 @@ def add(design: Design, switch: Switch, starts: ByPosition, about_to: Expression
         # this bit, so reading the stroke itself would make a circle through their boards.
         was_idle = all_of(~was(moving(switch, position)) for position in POSITIONS)
         meaning = Meaning(name, f"{switch.word} {name} is moving")
-        logic.define(switch_position.still(switch), at, was_idle & ~about_to, meaning)
+        logic.define(contacts.still(switch), at, was_idle & ~about_to, meaning)
     elif switch.contacts:
-        logic.define(switch_position.still(switch), at, idle, Meaning(name))
+        logic.define(contacts.still(switch), at, idle, Meaning(name))
     for position in filter(switch.lacks_contact, POSITIONS):
         sent = last_sent(switch, position)
         stands = (was(_arrived(switch, position)) | was(sent)) & idle & under_power(design, switch)
@@ -170,9 +176,9 @@ def _frog(design: Design, switch: Switch) -> None:
         running = bit(moving(switch, position))
         halfway = logic.timer(f"{name}.halfway {position}", at, running, switch.travel // 2)
         lies = (
-            switch_position.detected(design, switch, position)
+            contacts.detected(design, switch, position)
             if position == "normal"
-            else switch_position.opened(design, switch)
+            else contacts.opened(design, switch)
         )
         idle = ~running & ~bit(moving(switch, other_position(position)))
         turns[position] = logic.define(f"{name}.frog to {position}", at, halfway | lies & idle)

@@ -25,7 +25,7 @@ def other_position(position: str) -> str:
 
 
 def still(switch: Switch) -> str:
-    """Its motor is not running, or about to. switch_machine.py defines it."""
+    """Its motor is not running, or about to. machine.py defines it."""
     return Bit.STILL.of(switch.name)
 
 
@@ -185,7 +185,7 @@ def _fittings_secure(design: Design, switch: Switch, position: str) -> Expressio
     if switch.lock == "bolt":
         result &= bolt(design, switch).grounded
     if switch.electrically_locked:
-        # switch_lock.py defines it.
+        # electric_lock.py defines it.
         result &= padlock(design, switch).grounded & ~bit(Bit.UNLOCKED.of(switch.name))
     return result
 

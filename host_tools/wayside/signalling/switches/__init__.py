@@ -1,0 +1,1 @@
+"""The principles that stand at a switch: its contacts, motor, lock, indicator and crew wait."""
