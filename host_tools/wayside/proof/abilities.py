@@ -15,8 +15,9 @@ BLOCKS_TOLD_OF = 3
 class Ability(NamedTuple):
     thing: str
     lack: str
-    """What is wrong if it can never be done, and the likely fix."""
+    """What is wrong if it can never be done."""
     done: Literal
+    cure: str = ""
     test: Sequence[str] = ()
     """Lines that try it in the harness. Without them, the lack is worth only a warning."""
     needs: Iterable[str] = ()
@@ -32,12 +33,12 @@ def abilities_of(survey: Survey, aspects: Mapping[str, Sequence[str]]) -> Iterat
     for name, switch in survey.plan.switches.items():
         site, stand = survey.sites[switch.at], f"railroad.switch({name!r})"
         if switch.electrically_locked:
-            lack = f"the lock on {switch.word} {name} can never release; {_advice(switch.requires)}"
+            lack = f"the lock on {switch.word} {name} can never release"
             release = [f"{stand}.release()"] if switch.lock == "controlled" else []
             test = [*release, f"{stand}.remove_padlock()", "railroad.wait(3600)"]
-            yield Ability(
-                name, lack, site.output(Wire.UNLOCK.of(name)), [*test, f"assert {stand}.unlocked"]
-            )
+            test.append(f"assert {stand}.unlocked")
+            unlocked = site.output(Wire.UNLOCK.of(name))
+            yield Ability(name, lack, unlocked, _advice(switch.requires), test)
         for position in ("normal", "reverse") if switch.has_motor else ():
             lack = f"{switch.word} {name} can never be driven {position}"
             yield Ability(name, lack, site.output(MOTOR_TO[position].of(name)))
@@ -49,19 +50,20 @@ def abilities_of(survey: Survey, aspects: Mapping[str, Sequence[str]]) -> Iterat
 def _of_signal(site: Site, signal: Signal, aspects: Sequence[str]) -> Iterator[Ability]:
     name, mast = signal.name, f"railroad.signal({signal.name!r})"
     if len(aspects) > 1 or signal.kind != "distant":
-        lack = f"signal {name} can never clear; {_advice(signal.requires)}"
+        lack = f"signal {name} can never clear"
         asks = [f"{mast}.request()"] if (name, "request") in site.board.controls else []
         at_rest = (aspects[0], "Dark")
         test = [*asks, "railroad.wait(3600)", f"assert {mast}.aspect not in {at_rest!r}"]
-        yield Ability(name, lack, lamps.proceeds(site, signal), test)
+        yield Ability(name, lack, lamps.proceeds(site, signal), _advice(signal.requires), test)
     # One that faces off the end of the plan has nothing to put it to Stop.
     guards_nothing = not any(path.block for path in site.territory.paths[name])
     doubles_back = _doubles_back(site, signal)
     for aspect in aspects[1:] if guards_nothing else aspects:
         if doubles_back and lamps.warns_of_no_stop(site.plan.rulebook.aspects[aspect]):
             continue
-        lack = f"signal {name} can never show {aspect}; {_cure(site, signal, aspect, aspects)}"
-        yield Ability(name, lack, lamps.shows(site, signal, aspect))
+        lack = f"signal {name} can never show {aspect}"
+        cure = _cure(site, signal, aspect, aspects)
+        yield Ability(name, lack, lamps.shows(site, signal, aspect), cure)
 
 
 def _ahead_of(site: Site, signal: Signal) -> set[str]:

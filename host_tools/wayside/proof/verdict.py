@@ -158,9 +158,10 @@ class Proof:
     def _check(self, ability: Ability) -> list[Problem]:
         worked = {ability.thing, *ability.needs}
         self._questions.try_working(worked, ability.done, self._time_limit)
-        if self._can(ability.done, ability.thing, ability.lack.partition(";")[0]):
+        if self._can(ability.done, ability.thing, ability.lack):
             return []
-        problem = _problem(self.plan, ability.thing, ability.lack)
+        message = f"{ability.lack}; {ability.cure}" if ability.cure else ability.lack
+        problem = _problem(self.plan, ability.thing, message)
         if ability.test:
             raise ProofError(problem, test=as_test(self.plan, ability.test, settled=True))
         return [problem]
