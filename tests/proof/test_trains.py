@@ -248,6 +248,14 @@ def test_a_train_that_turns_back_at_a_home_signal_must_be_warned_of(at):
     assert on_trains_alone(railroad, damaged.images(railroad), harm).on_trains().harm
 
 
+def test_a_train_that_comes_round_to_a_road_on_the_circuit_it_left_by_is_warned_of(monkeypatch):
+    text = plan(OHIO, track("main", "east", "circuit I; road elm; circuit A", "loop = true"))
+    harm = "a train can come up to road elm from A with no warning"
+    assert not on_trains_alone(compiled(text), {}, harm).on_trains().harm
+    monkeypatch.setattr("wayside.signalling.road_approaches._leads_back", lambda *_: False)
+    assert on_trains_alone(compiled.__wrapped__(text), {}, harm).on_trains().harm
+
+
 def test_the_curve_of_a_slip_is_no_loop():
     one = f"circuit A; signal 2 {HOME}; circuit T; slip 7 {POWER}; circuit B"
     other = f"circuit C; signal 4 {HOME}; circuit T; slip 7; circuit D"

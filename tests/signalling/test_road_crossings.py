@@ -224,3 +224,27 @@ def test_a_train_is_warned_of_across_a_crossover_only_while_it_is_lined_over():
     road.switch("x").throw()
     road.wait(2)
     assert warns_of(road, "O")
+
+
+def oval(circuits, road=""):
+    layout = f"circuit I; road elm {road}; " + "; ".join(f"circuit {c}" for c in circuits.split())
+    return plan(OHIO, track("main", "east", layout, "loop = true"))
+
+
+BALLOON = 'circuit A; circuit I; road elm; switch 1 diverges="east"; circuit L; switch 1'
+
+
+@pytest.mark.parametrize(
+    ("text", "path", "warns"),
+    [
+        (oval("A"), "A I A", True),
+        (plan(OHIO, track("main", "both", BALLOON)), "A I L", True),
+        (oval("A B"), "B I A", False),
+        (oval("A B C", 'approach=["A", "B", "C"]'), "C I A", False),
+        (oval("A B C", 'approach=["A", "B", "C"]'), "C I A B", True),
+    ],
+)
+def test_a_train_that_leaves_by_a_loop_is_warned_of_once_it_may_be_coming_back(text, path, warns):
+    road = railroad(text)
+    advance(road, path)
+    assert seen(road, 30, lambda: road.road("elm").warning, step=1) == {warns}

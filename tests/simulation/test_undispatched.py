@@ -200,7 +200,7 @@ def test_an_evening_on_a_random_plan(seed):
 
 
 @pytest.mark.soak
-@pytest.mark.parametrize("seed", range(3, 83))
+@pytest.mark.parametrize("seed", [*range(3, 83), 723])
 def test_more_evenings(seed):
     assert evening_on(seed).faults == []
 

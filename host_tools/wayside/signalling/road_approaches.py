@@ -26,6 +26,8 @@ class Approach(NamedTuple):
     """To each place in it. Empty if there are too many to reckon with."""
     shortest: list[Way]
     """To where it begins, past the fewest joints."""
+    leads_back: bool = False
+    """It is the far end of a loop: a train that leaves by it is also on its way to the road."""
 
 
 def approaches(design: Design, island: Piece) -> dict[str, list[Approach]]:
@@ -33,7 +35,7 @@ def approaches(design: Design, island: Piece) -> dict[str, list[Approach]]:
     road, graph = island.element, design.plan.graph
     assert isinstance(road, Road)
     distances = {way: _distances(island.heading(way)) for way in graph.directions}
-    sides = {}
+    sides: dict[str, list[Approach]] = {}
     for direction, near in distances.items():
         far = distances[graph.opposite(direction)]
         if "approach" in road.model_fields_set:
@@ -41,7 +43,12 @@ def approaches(design: Design, island: Piece) -> dict[str, list[Approach]]:
         else:
             chosen = _next_circuits(design, island.heading(direction))
         ways = _ways(island.heading(direction), max((near[c] for c in chosen), default=0))
-        sides[direction] = [_approach(name, near[name], ways) for name in chosen]
+        sides[direction] = []
+        for name in chosen:
+            nearer = {c for side in (near, far) for c in side if side[c] < near[name]}
+            approach = _approach(name, near[name], ways)
+            leads_back = _leads_back(design, road, approach, nearer)
+            sides[direction].append(approach._replace(leads_back=leads_back))
         _check_warning_time(design, island, direction, chosen)
     for name in road.approach:
         if name != island.circuit and not any(name in near for near in distances.values()):
@@ -88,6 +95,15 @@ def _approach(circuit: str, joints: int, ways: list[tuple[Way, int]]) -> Approac
         way for way, passed in into if passed == joints and circuit not in circuits_along(way[:-1])
     ]
     return Approach(circuit, [way for way, _ in into if len(ways) <= MOST_WAYS], shortest)
+
+
+def _leads_back(design: Design, road: Road, approach: Approach, nearer: set[str]) -> bool:
+    islands = design.plan.graph.nodes[road.name]
+    allowed = {None, approach.circuit, *nearer, *(piece.circuit for piece in islands)}
+    reached = [way[-1] for way in approach.shortest]
+    for place in reached:
+        reached += [e for e in place.onward if e.piece.circuit in allowed and e not in reached]
+    return any(edge.piece in islands for edge in reached)
 
 
 def _next_circuits(design: Design, island: Edge) -> list[str]:

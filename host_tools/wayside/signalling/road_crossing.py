@@ -4,7 +4,7 @@ Here safe means warning on: energy holds the lights dark and the gates up. A tra
 starts the warning, unless facing points turn it away. A directional stick lets a train that has
 crossed leave by a far approach without keeping the road closed. Each circuit has its own, so a
 train that stays on one hides none that comes by another. A home signal that is cleared for it to
-come back ends the stick.
+come back ends the stick, and a circuit that loops back to the road has none.
 """
 
 from collections.abc import Callable
@@ -99,6 +99,8 @@ class _Watch:
 
     def leaving(self, nearer: dict[str, Expression]) -> Expression:
         """Its train came from the road. `nearer` says the same of the circuits between."""
+        if self._approach.leads_back:
+            return NEVER
         followed = NEVER
         for way in self._approach.shortest:
             behind = [name for name in circuits_along(way) if name in nearer][-1]

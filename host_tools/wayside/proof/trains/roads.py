@@ -1,12 +1,13 @@
 """No train reaches a road without a warning."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 from wayside.names import Wire
 from wayside.plan.elements import Crossover, Road
-from wayside.plan.pieces import Piece
-from wayside.proof.network import Literal
+from wayside.plan.pieces import Edge
+from wayside.proof.network import TRUE, Literal
+from wayside.proof.requirements import road_approaches
 from wayside.proof.trains.harm import Harm
 from wayside.proof.trains.lineside import Lineside
 from wayside.proof.trains.traffic import Traffic
@@ -19,6 +20,8 @@ class Way(NamedTuple):
     """From the island outward."""
     points: tuple[tuple[str, str], ...] = ()
     """The facing switches that could turn it away, each as it must lie."""
+    is_loop: bool = False
+    """One circuit leads from the island round to it again, so a train that leaves is coming."""
 
 
 def unwarned(traffic: Traffic, road: Road) -> Iterator[Harm]:
@@ -30,7 +33,8 @@ def unwarned(traffic: Traffic, road: Road) -> Iterator[Harm]:
         island = [str(piece.circuit)] if side.is_detected(str(piece.circuit)) else []
         failure = f"a train can be on road {name} with no warning"
         yield Harm(name, failure, side.all(quiet, side.may_hold_a_train(island)), lights)
-        ways = _ways_in(side, piece)
+        sides = road_approaches.circuits(site, piece)
+        ways = [way for edge in piece.edges for way in _ways_in(side, edge, sides[edge.direction])]
         for way in ways:
             coming, outermost = _is_coming(side, road, island, way), way.circuits[-1]
             failure = f"a train can come up to road {name} from {outermost} with no warning"
@@ -53,7 +57,8 @@ def _is_coming(side: Lineside, road: Road, island: list[str], way: Way) -> Liter
     was_empty = side.before(side.all(side.is_empty(outermost), -between))
     arrives = side.all(was_empty, -side.is_empty(outermost), -between)
     was_coming, on_its_way = side.network.latch(), side.may_hold_a_train(way.circuits)
-    goes_on = side.all(was_coming, on_its_way, -side.may_hold_a_train(island))
+    goes_on = side.all(TRUE if way.is_loop else was_coming, on_its_way)
+    goes_on = side.all(goes_on, -side.may_hold_a_train(island))
     if road.timeout:
         goes_on = side.all(goes_on, -side.has_lasted(on_its_way, road.timeout, road.at, road.name))
     turned_away = side.any(*(side.is_thrown_from(*points) for points in way.points))
@@ -61,18 +66,20 @@ def _is_coming(side: Lineside, road: Road, island: list[str], way: Way) -> Liter
     return side.network.latches[was_coming]
 
 
-def _ways_in(side: Lineside, piece: Piece) -> list[Way]:
-    """Over the circuits that the plan names as its approach, or else those next to the island."""
-    assert isinstance(piece.element, Road)
-    named, island = piece.element.approach, piece.circuit
+def _ways_in(side: Lineside, outward: Edge, approach: Container[str]) -> list[Way]:
+    """From one side of the road, over the circuits that the plan makes its approach there."""
+    piece, island = outward.piece, outward.piece.circuit
     ways: dict[Way, None] = {}
-    waiting = [(edge, Way()) for edge in piece.edges]
+    waiting = [(outward, Way())]
     seen = set(waiting)
     for edge, way in waiting:
         for beyond in edge.onward:
-            circuit, (circuits, points) = beyond.piece.circuit, way
+            circuit, (circuits, points, _) = beyond.piece.circuit, way
+            if beyond.piece.name == piece.name and circuits:
+                ways[way._replace(is_loop=len(circuits) == 1)] = None
+                continue
             if circuit and circuit != island and circuit not in circuits:
-                if (circuit not in named if named else circuits) or not side.is_detected(circuit):
+                if circuit not in approach or not side.is_detected(circuit):
                     ways[way] = None
                     continue
                 circuits = (*circuits, circuit)

@@ -32,6 +32,8 @@ class EnginemanWithoutOrders(Engineman):
 
     def set_speed(self, train: Train, seconds: float) -> None:
         train.misled |= self._is_lost(train)
+        if train.flagged and train.velocity:
+            self._flag_down_standing_trains(train)
         # Most trains are standing at any time, and need not look every second.
         if train.velocity or round(train.standing_s) % GLANCES_APART_S == 0:
             super().set_speed(train, seconds)
@@ -60,8 +62,6 @@ class EnginemanWithoutOrders(Engineman):
 
     def pass_by(self, train: Train, edge: Edge) -> None:
         super().pass_by(train, edge)
-        if train.flagged:
-            self._flag_down_standing_trains(train, edge)
         if edge.signal and edge.signal.governs_block:
             scene = self._scene
             routes = scene.railroad.compiled.routes.of_signal[edge.signal.name]
@@ -94,10 +94,10 @@ class EnginemanWithoutOrders(Engineman):
             scene.railroad.indication(route.name, "locked") for route in homes
         )
 
-    def _flag_down_standing_trains(self, train: Train, edge: Edge) -> None:
+    def _flag_down_standing_trains(self, train: Train) -> None:
         """One that has halted here, facing this way, would otherwise start again at speed."""
         for other in self._scene.others(train):
-            if other.rails[-1] is edge.reverse and not other.velocity:
+            if other.rails[-1] is train.rails[-1].reverse and not other.velocity:
                 other.restricted = True
 
     def _must_wait(self, train: Train, first: Edge) -> bool:
