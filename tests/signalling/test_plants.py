@@ -57,6 +57,18 @@ def test_a_train_clear_of_the_leaving_signal_fouls_nothing():
     assert clears(road, "in")
 
 
+def test_a_train_short_of_the_points_fouls_a_route_into_a_spur():
+    layout = """circuit a; signal E facing="east", kind="home"; circuit foul; circuit os
+        switch p kind="power", diverges="west"; signal W facing="west", kind="home"; circuit b"""
+    road = railroad(plan(NICKEL_PLATE, track("main", "both", layout)))
+    occupy(road, "foul")
+    assert obeys(road, "p", "reverse")
+    assert not clears(road, "W")
+    road.circuit("foul").vacate()
+    road.wait(4)
+    assert road.signal("W").aspect != "Stop"
+
+
 CROSSING = plan(
     OHIO,
     track(
@@ -85,6 +97,42 @@ def test_a_home_gives_a_train_time_to_stop_at_the_automatic_that_it_drops(approa
     assert seen(road, wait, lambda: road.signal("h").aspect, step=1) <= {"Stop"}
     road.wait(0.5)
     assert aspects(road, "b h") == ["Stop and Proceed", "Approach"]
+
+
+@pytest.mark.parametrize(
+    ("on_main", "on_leg", "home"), [("home", "automatic", "m"), ("automatic", "home", "n")]
+)
+def test_a_home_waits_if_the_train_behind_it_may_be_bound_for_the_other_signal(
+    on_main, on_leg, home
+):
+    main = f"""signal 2; circuit far; circuit both; switch q diverges="east"
+        signal m kind="{on_main}"; circuit b; switch s kind="spring", diverges="west"; circuit c"""
+    leg = f'switch q; signal n kind="{on_leg}"; switch s'
+    road = railroad(plan(NICKEL_PLATE, track("main", "east", main), track("leg", "east", leg)))
+    occupy(road, "both")
+    road.signal(home).request()
+    assert seen(road, 60, lambda: road.signal(home).aspect, step=1) == {"Stop"}
+    road.wait(600)
+    assert road.signal(home).aspect != "Stop"
+
+
+def test_a_spring_exit_waits_for_a_train_that_has_passed_an_advance_approach():
+    main = """signal 2 advance=true; circuit far; circuit farther; signal 4; circuit near
+        signal 6; circuit b; switch s kind="spring"; circuit c"""
+    leg = 'circuit p; signal h kind="home"; switch s'
+    road = railroad(plan(NICKEL_PLATE, track("main", "east", main), track("leg", "east", leg)))
+    occupy(road, "far p")
+    assert not clears(road, "h")
+    road.wait(600)
+    assert road.signal("h").aspect != "Stop"
+
+
+def test_on_a_figure_eight_a_home_does_not_wait_for_its_own_train():
+    layout = """signal h kind="home"; circuit a; diamond d; circuit b
+        signal 2; circuit c; diamond d; circuit e; signal 4; circuit f"""
+    road = railroad(plan(NICKEL_PLATE, track("main", "east", layout, "loop = true")))
+    occupy(road, "f")
+    assert clears(road, "h")
 
 
 def test_two_homes_that_meet_at_a_hand_switch_wait_for_each_other():

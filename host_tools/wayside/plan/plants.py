@@ -35,7 +35,7 @@ def crossing_unlocked(routes: Routes, route: Route) -> dict[Route, tuple[str, ..
 def _other_branches(edge: Edge) -> Iterator[Edge]:
     """The other ways out from the same points, heading away from them."""
     ways = (way for way in edge.piece.edges if way not in (edge, edge.reverse))
-    return (way for way in ways if way.entry in (edge.entry, edge.exit) and not edge.piece.is_spur)
+    return (way for way in ways if way.entry in (edge.entry, edge.exit))
 
 
 def _as_far_as_a_signal(away: Edge) -> tuple[tuple[str, ...], Edge | None]:

@@ -88,12 +88,16 @@ class Routes:
             return circuits_of(piece for other in rear for piece in other.nodes)
         return circuits_along(_unsignalled(route.entrance))
 
+    def braking_blocks(self, route: Route) -> tuple[str, ...]:
+        """The block in rear, and the one before it if that has Advance Approach."""
+        second = (far for near in self.into(route.start) for far in self.into(near.start))
+        advance = (name for far in second if far.signal.advance for name in far.circuits)
+        return tuple(dict.fromkeys((*self.block_in_rear(route), *advance)))
+
     def warned(self, route: Route) -> tuple[str, ...]:
         """Where a crew may have seen an aspect that rested on this route's being signalled."""
-        around = self.approaches(route.start, [route])
-        second = (far for near in self.into(route.start) for far in self.into(near.start))
-        advance = [name for far in second if far.signal.advance for name in far.circuits]
-        return tuple(dict.fromkeys((*around.block_in_rear, *around.circuit_in_rear, *advance)))
+        beyond = self.approaches(route.start, [route]).circuit_in_rear
+        return tuple(dict.fromkeys((*self.braking_blocks(route), *beyond)))
 
     def approaches(self, piece: Piece, routes: Iterable[Route] | None = None) -> Approaches:
         """Around a piece, for the given routes over it, or for all traffic on its track."""

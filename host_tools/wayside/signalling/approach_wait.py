@@ -24,10 +24,17 @@ def after_waiting(
     return logic.define(stick, at, down & (waited | empty | was(stick)))
 
 
+def own_approach(design: Design, route: Route, others: list[Route]) -> set[str]:
+    """The circuit in rear, unless a train may be running through it towards one of the others."""
+    own = set(design.routes.circuit_in_rear(route))
+    is_shared = any(own < set(design.routes.braking_blocks(other)) for other in others)
+    return set() if is_shared else own
+
+
 def time_to_stop(design: Design, route: Route, place: str, others: list[Route]) -> Expression:
     """The time lock runs, unless no train has been told that their signals are at proceed."""
     approaches = [design.routes.warned(other) for other in others]
-    own = design.routes.circuit_in_rear(route)
+    own = own_approach(design, route, others)
     circuits = (name for approach in approaches for name in approach if name not in own)
     can_tell = all(approaches) and not any(_may_hide(design, other, route) for other in others)
     empty = track_circuit.wired_and_vacant(design, circuits) if can_tell else NEVER

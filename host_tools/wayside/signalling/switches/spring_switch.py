@@ -9,7 +9,7 @@ waits in the same way for an automatic exit signal.
 from wayside.logic.expressions import ALWAYS, Expression
 from wayside.plan.route import Route
 from wayside.signalling import track_circuit
-from wayside.signalling.approach_wait import after_waiting, time_to_stop
+from wayside.signalling.approach_wait import after_waiting, own_approach, time_to_stop
 from wayside.signalling.design import Design
 
 
@@ -25,15 +25,17 @@ def may_trail(design: Design, route: Route) -> Expression:
             main = [other for other in main if node.heading(edge.direction) in other.edges]
         if not main:
             continue
-        around = design.routes.approaches(node, main)
-        own = design.routes.circuit_in_rear(route)
-        circuits = [name for part in around for name in part if name not in own]
+        around = [name for part in design.routes.approaches(node, main) for name in part]
         if route.signal.kind == "home":
             time = design.plan.rulebook.waits.electric_lock
-            empty = track_circuit.seen_vacant(design, circuits)
+            around += [name for other in main for name in design.routes.braking_blocks(other)]
+            own = own_approach(design, route, main)
+            empty = track_circuit.seen_vacant(design, (name for name in around if name not in own))
             result &= after_waiting(design, route, f"{node.name} on the main", main, empty, time)
         else:
-            result &= track_circuit.all_vacant(design, circuits)
+            # It has no wait to fall back on, so its own train must never hold it.
+            own = set(design.routes.circuit_in_rear(route))
+            result &= track_circuit.all_vacant(design, (name for name in around if name not in own))
     return result
 
 
