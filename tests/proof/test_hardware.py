@@ -78,6 +78,7 @@ PLANS = {
 TRUSTED = {
     "locked coil": "one contact",
     "servo": "no contacts",
+    "lock on another board": "follows its toggle at power-up",
     "one way": "between eyes",
     "road": "timeout",
 }

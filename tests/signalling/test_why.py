@@ -17,6 +17,7 @@ from support.layouts import (
     track,
 )
 from support.random_plans import fitted_plan, model_plan, random_plan
+from support.random_plans.alterations import altered_plan
 from support.random_plans.evenings import evening_plan
 from support.small_railroads import PASSING_SIDING
 from wayside import HarnessError, SwitchLocked
@@ -70,6 +71,8 @@ class Maintainer:
                 road.switch(thing).close_bolt()
             case "derailing":
                 self.line(thing, "normal")
+            case "free":
+                road.switch(thing).free()
             case "motor":
                 road.switch(thing).select("motor")
             case "reseal":
@@ -113,6 +116,7 @@ class Maintainer:
             switch = road.switch(name)
             deeds += [switch.throw, switch.remove_padlock, switch.open_bolt, switch.break_seal]
             deeds += [lambda s=switch: s.call("reverse"), lambda s=switch: s.select("hand")]
+            deeds += [switch.jam] if plan.switches[name].powered else []
         for name in plan.signals:
             deeds += [road.signal(name).request] * 2 + [road.signal(name).block]
         for deed in dice.choices(deeds, k=12):
@@ -149,6 +153,11 @@ def test_it_does_on_many_railroads(make, seed):
 @pytest.mark.parametrize("seed", [25, 30, 33, 98, 104, 130])
 def test_it_does_with_toggles_and_motors(seed):
     does_what_it_is_told(evening_plan, seed)
+
+
+@pytest.mark.soak
+def test_it_never_asks_for_cars_to_be_left():
+    does_what_it_is_told(altered_plan, 292)
 
 
 def test_it_speaks_of_the_route_for_which_the_switches_are_lined():
@@ -243,6 +252,37 @@ def test_it_says_to_move_a_toggle_that_stands_against_a_call():
     road = railroad(plan(NICKEL_PLATE, track("main", "east", layout)))
     refusal = road.why_refused("p", "call_reverse")
     assert cures_of(refusal) == ["move the toggle of switch p to reverse"]
+
+
+def test_it_says_that_points_have_stuck_and_lines_them_one_way_only():
+    main = 'circuit a; signal h kind="home"; circuit b; switch p kind="power", lever="toggle"'
+    leg = track("leg", "east", "switch p; circuit d")
+    road = railroad(plan(NICKEL_PLATE, track("main", "east", f"{main}; circuit c"), leg))
+    road.switch("p").jam()
+    road.switch("p").set_toggle("reverse")
+    road.wait(30)
+    assert cures_of(road.signal("h").explanation) == [
+        "free the points of switch p, and check its motor",
+        "line switch p reverse",
+        "request signal h",
+    ]
+
+
+def test_it_says_to_unlock_a_switch_that_must_be_opened():
+    main = track("main", "east", 'signal 2; circuit b; switch p lock="timed"; circuit c')
+    road = railroad(plan(NICKEL_PLATE, main, track("leg", "east", "circuit d; signal 4; switch p")))
+    assert cures_of(road.signal("4").explanation) == ["unlock switch p, and line it reverse"]
+
+
+def test_it_says_how_to_learn_where_a_decoder_has_put_its_points():
+    main = track("main", "east", 'signal 2; circuit b; switch p dcc=5, contacts="none"')
+    road = railroad(plan(NICKEL_PLATE, main, '[locations.main]\ndcc = { pin = "GP2" }'))
+    assert cures_of(road.signal("2").explanation) == ["send switch p normal from a throttle"]
+    road.dcc.off()
+    road.wait(2)
+    assert "turn the command station on" in road.signal("2").why
+    (cure,) = cures_of(railroad(plan(NICKEL_PLATE, main)).signal("2").explanation)
+    assert cure.startswith("give one location dcc =")
 
 
 def test_on_single_track_it_blames_the_line_and_never_the_want_of_a_train_to_follow():

@@ -43,6 +43,20 @@ def flip(word: str, switch: str, position: str) -> Cure:
     return line(word, switch, position)._replace(words=words)
 
 
+def unlock_and_open(word: str, switch: str) -> Cure:
+    words = f"unlock {word} {switch}, and line it reverse"
+    return line(word, switch, "reverse")._replace(words=words)
+
+
+def send(word: str, switch: str, position: str) -> Cure:
+    words = f"send {word} {switch} {position} from a throttle"
+    return line(word, switch, position)._replace(words=words)
+
+
+def free(word: str, switch: str) -> Cure:
+    return Cure("free", switch, f"free the points of {word} {switch}, and check its motor")
+
+
 def time_out(signal: str) -> Cure:
     return Cure("time out", signal, f"cancel signal {signal}, and let its time lock run")
 

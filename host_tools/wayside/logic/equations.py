@@ -106,6 +106,8 @@ class Logic:
         """What must hold for a control, given as (thing, verb), to be obeyed."""
         self.route_permits: dict[tuple[str, str], Expression] = {}
         """The same for a request, given as (route, verb), once that route's switches are lined."""
+        self.hindrances: dict[tuple[str, str], Expression] = {}
+        """What would keep a control from its effect, though the control is taken."""
         self.warnings: list[Problem] = []
         self.clashes: list[str] = []
         """Bits defined twice, which names with dots in them can bring about."""

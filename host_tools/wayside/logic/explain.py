@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 from wayside.logic import cures
 from wayside.logic.cures import Cure
 from wayside.logic.equations import Logic
-from wayside.logic.expressions import Contact, Expression, Term
+from wayside.logic.expressions import NEVER, Contact, Expression, Term
 from wayside.logic.program import Timer, contacts_of
 from wayside.logic.split import link_bit
 from wayside.names import Bit, asked_bit, indication_bit
@@ -165,19 +165,27 @@ class _Tracer:
         return self.of_terms(at, permit.terms)
 
     def with_obstacles(self, causes: list[Cause]) -> list[Cause]:
-        """Before each switch that is to be lined, whatever would refuse that call."""
+        """Each switch is lined one way only, after whatever would refuse or hinder that call."""
         found = []
+        calls: dict[str, str] = {}
         for cause in causes:
             if cause.cure and (verb := cures.LININGS.get(cause.cure.action)):
-                at = self._logic.location_of.get(asked_bit(cause.thing, verb))
-                refusal = self.of_refusal(at, self._logic.permits[cause.thing, verb]) if at else []
+                if calls.setdefault(cause.thing, verb) != verb:
+                    continue
                 found += [
                     each._replace(is_obstacle=each.thing == cause.thing)
-                    for each in refusal
+                    for each in self._obstacles(cause.thing, verb)
                     if each != cause
                 ]
             found.append(cause)
         return found
+
+    def _obstacles(self, thing: str, verb: str) -> list[Cause]:
+        at = self._logic.location_of.get(asked_bit(thing, verb))
+        if at is None:
+            return []
+        unhindered = ~self._logic.hindrances.get((thing, verb), NEVER)
+        return self.of_refusal(at, self._logic.permits[thing, verb] & unhindered)
 
     def of_terms(self, at: str, terms: Iterable[Term]) -> list[Cause]:
         """Why none of these paths conducts, told of the one that comes nearest."""

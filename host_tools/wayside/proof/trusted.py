@@ -38,6 +38,16 @@ def hand_switches(survey: Survey) -> Iterator[str]:
             yield name
 
 
+@trusts(
+    "no train is on a hand switch when its motor is worked, or follows its toggle at power-up "
+    "(detector_locking = true would hold it): {}"
+)
+def hand_motors(survey: Survey) -> Iterator[str]:
+    for name, switch in survey.plan.switches.items():
+        if switch.has_motor and not (switch.powered or switch.detector_locking):
+            yield name
+
+
 @trusts("the tender does not open a bridge in front of a train: {}")
 def drawbridges(survey: Survey) -> Iterable[str]:
     return survey.plan.drawbridges

@@ -5,6 +5,8 @@ only a request, and crosses a link as any button does. Where a decoder moves the
 command is all that is known of them, and nothing is known while a command could pass unheard.
 """
 
+from wayside.logic import cures
+from wayside.logic.cures import Cure
 from wayside.logic.equations import Function, Meaning
 from wayside.logic.expressions import ALWAYS, NEVER, Expression, was
 from wayside.logic.program import Need
@@ -36,12 +38,15 @@ def sent(design: Design, switch: Switch, position: str) -> Expression:
     # Where no board listens yet, these inputs stay unknown.
     at = heard.at or switch.at
     reverse, normal = _read(design, heard, at, "tells where a decoder has put it")
-    live = _live(design, at)
-    fault = f"{name} has not been sent {position} by DCC"
-    meaning = Meaning(switch.name, fault if heard.at else f"no board hears DCC for {name}")
-    last = reverse if position == "reverse" else normal
-    commanded = design.logic.define(f"{switch.name}.commanded {position}", switch.at, last, meaning)
-    return commanded & live
+    last, live = reverse if position == "reverse" else normal, _live(design, at)
+    commanded = f"{switch.name}.commanded {position}"
+    if not heard.at:
+        cure = Cure("listen", switch.name, _ADD_AN_INPUT)
+        meaning = Meaning(switch.name, f"no board hears DCC for {name}", cure=cure)
+        return design.logic.define(commanded, switch.at, last & live, meaning)
+    cure = cures.send(switch.word, switch.name, position)
+    meaning = Meaning(switch.name, f"{name} has not been sent {position} by DCC", cure=cure)
+    return design.logic.define(commanded, switch.at, last, meaning) & live
 
 
 def padlock_audible(design: Design, switch: Switch) -> Expression:
@@ -52,7 +57,8 @@ def padlock_audible(design: Design, switch: Switch) -> Expression:
 
 def _live(design: Design, at: str) -> Expression:
     packets = Function.input(Wire.DCC_PACKETS, at, Need.NEEDED, "while packets arrive")
-    return pins.read(design, packets, at, (f"no DCC packets reach {at}", "")).grounded
+    cure = Cure("dcc on", at, f"turn the command station on, and check the DCC input of {at}")
+    return pins.read(design, packets, at, (f"no DCC packets reach {at}", ""), (cure, None)).grounded
 
 
 def bring_padlock(design: Design, switch: Switch) -> None:

@@ -142,8 +142,13 @@ def _cars_left(design: Design, route: Route) -> Expression:
     if stick not in design.logic:
         standing = track_circuit.any_train(design, behind)
         left = (was(_came_out(design, leaving)) | was(stick)) & standing
-        design.logic.define(stick, route.signal.at, left)
+        design.logic.define(stick, route.signal.at, left, _waiver(route))
     return bit(stick)
+
+
+def _waiver(route: Route) -> Meaning:
+    """Nobody is told to leave cars so that a signal will clear."""
+    return Meaning(route.signal.name, is_exception=True)
 
 
 def _way_out(design: Design, route: Route) -> tuple[Signal | None, list[str]]:
@@ -175,7 +180,7 @@ def _cars_left_further_back(design: Design, traffic: Traffic, route: Route) -> E
         return NEVER
     stick = Bit.CARS_ON_THE_LINE.of(route.name)
     stands = track_circuit.any_train(design, (name for name in line if name not in route.sections))
-    cars = design.logic.define(stick, route.signal.at, (near | was(stick)) & stands)
+    cars = design.logic.define(stick, route.signal.at, (near | was(stick)) & stands, _waiver(route))
     alone = (traffic.read(route, rival, _sent_one(design, traffic, rival)) for rival in rivals)
     return cars & all_of(alone)
 

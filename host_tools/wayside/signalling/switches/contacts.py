@@ -265,12 +265,18 @@ def _contact_function(end: Piece, position: str, need: Need) -> Function:
     return Function.input(position, end.name, need, when, end.end_name)
 
 
+def _lining(switch: Switch, position: str) -> Cure:
+    # With a motor, `why` finds the lock for itself, as what would refuse the call.
+    if position == "reverse" and switch.lock and not switch.has_motor:
+        return cures.unlock_and_open(switch.word, switch.name)
+    return cures.line(switch.word, switch.name, position)
+
+
 def _contact(design: Design, end: Piece, position: str) -> pins.Reading:
     thing = f"{end.element.word} {end.name}"
     missing = f"{thing} is open" if position == "normal" else f"{thing} is not lined reverse"
     faults = (missing, f"{thing} reports {position}")
-    there, away = (
-        cures.line(end.element.word, end.name, way) for way in (position, other_position(position))
-    )
+    switch = design.plan.switches[end.name]
+    there, away = (_lining(switch, way) for way in (position, other_position(position)))
     function = _contact_function(end, position, Need.NEEDED)
     return pins.read(design, function, end.element.at, faults, (there, away))

@@ -156,7 +156,13 @@ def _stroke(design: Design, switch: Switch, position: str, starts: ByPosition) -
     else:
         gave_up = logic.timer(stalled(switch, position), at, running & ~there, switch.motor_timeout)
         failed = f"{name}.failed {position}"
-        logic.define(failed, at, gave_up | was(failed) & ~running)
+        meaning = Meaning(
+            name,
+            when_true=f"{switch.word} {name} stuck when it was last sent {position}",
+            cure_when_true=cures.free(switch.word, name),
+        )
+        stuck = logic.define(failed, at, gave_up | was(failed) & ~running, meaning)
+        logic.hindrances[name, call_for(position)] = stuck
         logic.alarm(failed, "fault", f"{switch.word} {name} did not reach {position} in time")
     if switch.motor == "twin-coil":
         running &= ~logic.timer(f"{name}.pulsed {position}", at, running, COIL_PULSE)
