@@ -8,6 +8,7 @@ import pytest
 from support.command import wayside
 from support.evenings import evening_on
 from support.layouts import NICKEL_PLATE, compiled, plan, railroad, track
+from support.random_plans.alterations import altered_plan
 from wayside import Railroad
 from wayside.logic.program import Equation, Timer
 from wayside.program.binary import encode
@@ -203,6 +204,12 @@ def test_an_evening_on_a_random_plan(seed):
 @pytest.mark.parametrize("seed", [*range(3, 83), 723])
 def test_more_evenings(seed):
     assert evening_on(seed).faults == []
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("seed", range(60))
+def test_evenings_on_altered_plans(seed):
+    assert evening_on(seed, altered_plan).faults == []
 
 
 def test_a_crew_runs_the_time_again_if_the_power_fails_while_it_looks_out(monkeypatch):

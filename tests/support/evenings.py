@@ -1,5 +1,6 @@
-"""One evening with no dispatcher on a random plan, and what came of it."""
+"""The proof of a random plan, one evening on it with no dispatcher, and what came of them."""
 
+import re
 from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
@@ -8,6 +9,8 @@ from support.random_plans.evenings import evening_plan, kinds_in
 from wayside import PlanError, Railroad
 from wayside.compiler import compile_plan
 from wayside.plan.reader import read_plan
+from wayside.proof.report import ProofError
+from wayside.proof.verdict import prove
 from wayside.simulation.undispatched.blame import excuses
 from wayside.simulation.undispatched.evening import Evening
 
@@ -33,12 +36,13 @@ class Outcome(NamedTuple):
     timeline: list[str]
 
 
-def evening_on(seed):
-    text = evening_plan(seed)
+def evening_on(seed, make=evening_plan):
+    text = make(seed)
     try:
         compiled = compile_plan(read_plan(Path(f"{seed}.toml"), text))
-    except PlanError as refusal:
-        faults = [str(refusal)] if "please report" in str(refusal).lower() else []
+        report = prove(compiled)
+    except (PlanError, ProofError) as refusal:
+        faults = [str(refusal)] if re.search("[Pp]lease report|not proved", str(refusal)) else []
         return Outcome(faults, Counter({"Plans refused, with a line and a fix": 1}), [])
     with Railroad(compiled) as railroad:
         railroad.network.skip_heartbeats = True
@@ -48,10 +52,11 @@ def evening_on(seed):
     excused = excuses(wrecks, compiled)
     faults = [wreck.text for wreck, excuse in zip(wrecks, excused, strict=True) if not excuse]
     counts = Counter({"Plans run": 1, "Trains": evening.trains_run})
+    counts["Plans proved safe" if report.is_safe else "Plans proved only in part"] = 1
     for name, words in HAPPENINGS.items():
         counts[name] = sum(words in line for line in timeline)
     counts.update(f"Accidents {excuse}" for excuse in excused if excuse)
     counts.update(f"Plans with: {kind}" for kind in kinds_in(text))
     counts["Accidents at protected places"] = len(faults)
     counts["Railroads that stayed held"] = int(bool(evening.held))
-    return Outcome([*faults, *filter(None, [evening.held])], counts, timeline)
+    return Outcome([*faults, *report.unproved, *filter(None, [evening.held])], counts, timeline)
