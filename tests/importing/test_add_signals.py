@@ -294,6 +294,15 @@ def test_two_ways_round_a_loop_over_the_same_leg_are_two_routes():
     assert len({route.name for route in routes}) == len(list(routes))
 
 
+def test_a_cutoff_that_turns_trains_against_the_traffic_is_signalled_both_ways():
+    main = f'circuit A; switch J {POWER}; circuit B; circuit C; switch K {POWER}, diverges="east"'
+    oval = track("main", "east", f"{main}; circuit D", "loop = true")
+    text = plan(NICKEL_PLATE, oval, track("cutoff", "both", "switch J; circuit E; switch K"))
+    result = add_signals(text)
+    assert not result.advice
+    assert not protection_of(compiled(result.text)).gaps
+
+
 def test_a_wrong_plan_is_left_as_it_was(tmp_path):
     path = tmp_path / "plan.toml"
     path.write_text(text := plan(OHIO, track("main", "east", "switch 1; circuit A")), "utf-8")

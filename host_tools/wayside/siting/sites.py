@@ -99,7 +99,7 @@ def _against_the_traffic(graph: TrackGraph) -> set[Edge]:
     behind = reach(tuple(edge.reverse for edge in right), needs_no_crew)
     found = set(ahead) & {edge.reverse for edge in behind}
     for leg in ahead:
-        if leg.turns_out and (line := list(takewhile(is_wrong_way, leg.straight_on()))):
+        if leg.by_leg and (line := list(takewhile(is_wrong_way, leg.straight_on()))):
             comes_round = any(e.piece.name == leg.piece.name and not e.by_leg for e in line)
             found.update(line if comes_round else ())
     return found
