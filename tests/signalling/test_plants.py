@@ -184,6 +184,25 @@ def test_the_time_lock_runs_by_itself_behind_a_train_that_backs_out():
     assert obeys(road, "p", "reverse")
 
 
+@pytest.mark.parametrize("kind", ["home", "absolute"])
+def test_an_automatic_interlocking_comes_back_after_a_train_is_lifted_off(kind):
+    ours = (
+        'circuit a; signal h kind="home"; circuit b; diamond d interlocking="automatic"; circuit c'
+    )
+    theirs = f'circuit p; signal x kind="{kind}"; circuit q; diamond d; circuit r'
+    road = railroad(
+        plan(NICKEL_PLATE, track("ours", "east", ours), track("theirs", "east", theirs))
+    )
+    advance(road, "a b")
+    road.circuit("b").vacate()
+    timeout = road.plan.diamonds["d"].approach_timeout / 1000
+    road.wait(timeout + 100)
+    assert road.indication("h", "locked")
+    road.wait(20)
+    occupy(road, "p")
+    assert road.signal("x").aspect == "Approach"
+
+
 def test_a_route_is_freed_behind_a_train_in_close_traffic():
     road = junction()
     occupy(road, "out in")

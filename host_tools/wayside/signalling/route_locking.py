@@ -78,7 +78,9 @@ def locked_by(design: Design, route: Route, text: str, stretch: Iterable[str] = 
     """Its request, a train or its time lock holds it, and each is cured in its own way."""
     name = route.signal.name
     if design.automatic_diamond(route.signal):
-        return Meaning(name, text, cure=cures.take_turn(name), cases=(timing(route, text),))
+        unseen = bit(awaits_train(route)) & track_circuit.all_vacant(design, route.sections)
+        overdue = Case(unseen, f"{text} until its approach timeout has run", cures.wait(name))
+        return Meaning(name, text, cure=cures.take_turn(name), cases=(timing(route, text), overdue))
 
     def occupied(circuit: str, while_: Expression) -> Case:
         held = while_ & ~track_circuit.vacant(design, circuit)
@@ -94,7 +96,6 @@ def locked_by(design: Design, route: Route, text: str, stretch: Iterable[str] = 
 
 
 def add(design: Design, route: Route, cancel: Expression) -> None:
-    """An automatic interlocking has a timeout of its own, for an engine lost in a dead section."""
     logic, name, at = design.logic, route.name, route.signal.at
     idle, was_free = ~bit(is_set(route)), was(all_free(route))
     unused = Bit.UNUSED.of(name)
@@ -107,8 +108,10 @@ def add(design: Design, route: Route, cancel: Expression) -> None:
     passed = passage.sections_passed(design, route, used)
 
     cancelled = idle & ~awaited & ~was_free
-    is_automatic = design.automatic_diamond(route.signal)
-    lost = NEVER if is_automatic else awaited & _no_train_to_wait_for(design, route, passed)
+    lost = awaited & _no_train_to_wait_for(design, route, passed)
+    if design.automatic_diamond(route.signal):
+        # A short engine may be standing in the diamond's dead section.
+        lost &= bit(Bit.APPROACH_TIMEOUT.of(route.signal.name))
     running = logic.define(f"{name}.running time", at, cancelled | lost)
     time = time_lock(design, route.signal)
     meaning = Meaning(route.signal.name, f"the time lock of signal {route.signal.name} is running")

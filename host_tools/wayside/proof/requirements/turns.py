@@ -100,7 +100,7 @@ class Turn:
         was_crossing = site.board.network.latch()
         occupying = site.any(site.was(holds), was_crossing)
         time, timer = site.crew_time(diamond.approach_timeout), Bit.APPROACH_TIMEOUT.of(self.name)
-        overdue = site.held_for(occupying, time, timer)
+        overdue = self._overdue = site.held_for(occupying, time, timer)
         self._untimed = site.all(occupying, -overdue, -site.counting(time, timer))
         self._loses = site.any(
             site.all(site.was(holds), self._gone),
@@ -159,7 +159,8 @@ class Turn:
                 yield never("is not given the plant in its turn", *next_in_line, -holds)
         yield never("holds the plant with no approach timeout running", self._untimed)
         time_locked = site.board.indications.get((name, "time_locked"), FALSE)
-        yield never("runs its time lock before its turn is over", time_locked, self._crossing)
+        in_time = self._crossing, -self._overdue
+        yield never("runs its time lock before its turn is over", time_locked, *in_time)
 
     def _saw_waiting(self, rival: "Turn") -> Literal:
         if rival._site is self._site:

@@ -153,7 +153,9 @@ class Evening:
         while self.session.busy:
             self.session.step(ROUND_S)
         self._operator.put_levers_back()
-        railroad.wait(self._longest_wait_s + SPARE_S)
+        # An automatic interlocking runs its approach timeout, and then its time lock.
+        waits = 2 if any(each.interlocking for each in railroad.plan.diamonds.values()) else 1
+        railroad.wait(waits * self._longest_wait_s + SPARE_S)
         line_unknown_switches(railroad)
         railroad.wait(SPARE_S)
         for name, switch in railroad.plan.switches.items():

@@ -145,12 +145,6 @@ class CarelessOperator:
         for name in self._scene.plan.signals:
             if "cancel" in self._verbs[name] and self._railroad.indication(name, "requested"):
                 self._send(name, "cancel")
-        # An automatic interlocking has no levers. Its buttons free the route of a vanished train.
-        buttons = [name for name in self._scene.plan.signals if "release" in self._verbs[name]]
-        routes = (route for route in self._railroad.compiled.routes if route.signal.name in buttons)
-        if any(self._railroad.indication(route.name, "locked") for route in routes):
-            for name in buttons:
-                self._send(name, "release")
         for thing, verb in self._controls:
             if verb in ("unblock", "withdraw", "acknowledge", "reset"):
                 self._send(thing, verb, False)
