@@ -202,6 +202,7 @@ def test_each_kind_of_trust_has_one_line():
     trusted = protection_of(compiled(plan(OHIO, track("main", "east", layout)))).trusted
     assert {each.kind: each.things for each in trusted} == {
         "hand_switches": ("x", "y"),
+        "hand_motors": ("x",),
         "drawbridges": ("river",),
         "undetected_track": ("A",),
         "signals_inside_circuits": ("3 in B",),
@@ -228,6 +229,12 @@ def test_no_time_runs_for_a_train_at_a_spring_switch_without_a_home_signal(kind,
     main = track("main", "east", 'circuit A; signal 2; circuit B; switch X kind="spring"')
     leg = track("leg", "east", f'circuit P; signal 4 kind="{kind}"; switch X')
     assert trusted_for("spring_exits", plan(OHIO, main, leg)) == named
+
+
+@pytest.mark.parametrize(("rear", "named"), [("", ["2"]), ("circuit A", [])])
+def test_an_automatic_lock_cannot_see_a_train_that_is_not_yet_on_the_plan(rear, named):
+    main = track("main", "east", f'{rear}; signal 2; circuit B; switch X lock="automatic"')
+    assert trusted_for("signals_at_the_edge", plan(OHIO, main)) == named
 
 
 @pytest.mark.parametrize(("pairs", "named"), [(1, ["W0", "E0"]), (2, [])])

@@ -285,6 +285,38 @@ def test_it_says_how_to_learn_where_a_decoder_has_put_its_points():
     assert cure.startswith("give one location dcc =")
 
 
+def test_it_names_a_train_in_the_way_of_a_signal_that_is_not_yet_requested_or_is_called_on():
+    road = railroad(plan(NICKEL_PLATE, track("main", "east", 'signal h kind="home"; circuit b')))
+    advance(road, "b")
+    assert cures_of(road.signal("h").explanation) == ["clear circuit b", "request signal h"]
+    assert clears(road, "h", call_on=True)
+    assert "signal h has been called on" in road.signal("h").why
+    assert cures_of(road.signal("h").explanation) == ["request signal h once its track is clear"]
+
+
+@pytest.mark.parametrize("thrown", "pq")
+def test_it_does_not_take_one_switch_from_each_of_two_routes(thrown):
+    main = """circuit a; signal h kind="home"; circuit b; switch p kind="power"; circuit c
+        switch q kind="power"; circuit d"""
+    leg = track("leg", "east", "switch p; circuit s; switch q")
+    road = railroad(plan(NICKEL_PLATE, track("main", "east", main), leg))
+    assert obeys(road, thrown, "reverse")
+    lining, _ = road.signal("h").explanation.cures
+    assert obeys(road, lining.thing, lining.action.removeprefix("line "))
+    assert clears(road, "h")
+
+
+def test_it_says_to_wait_for_a_target_that_has_been_called():
+    ours = 'circuit a; signal 1; circuit b; diamond d target="horizontal"'
+    theirs = 'circuit p; signal 3; circuit q; diamond d target="vertical"'
+    road = railroad(plan(OHIO, track("ours", "east", ours), track("theirs", "east", theirs)))
+    advance(road, "a")
+    assert cures_of(road.signal("3").explanation) == ["call the target at d vertical"]
+    road.target("d").call("vertical")
+    road.wait(5)
+    assert cures_of(road.signal("3").explanation) == ["wait"]
+
+
 def test_on_single_track_it_blames_the_line_and_never_the_want_of_a_train_to_follow():
     layout = """signal 2 facing="east", kind="absolute"; circuit a; signal 4 facing="east"
         circuit b; signal 5 facing="west", kind="absolute" """

@@ -62,7 +62,9 @@ def time_out(signal: str) -> Cure:
 
 
 def take_turn(signal: str) -> Cure:
-    words = f"let the train at signal {signal} go through, or press the release and wait"
+    words = (
+        f"let the train at signal {signal} go through, or press another signal's release and wait"
+    )
     return Cure("take turn", signal, words)
 
 

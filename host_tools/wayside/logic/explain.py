@@ -48,6 +48,10 @@ class Cause(NamedTuple):
     """It keeps its switch from being lined, so it is told as well as how that switch lies."""
 
 
+NOT_WAIVED = Cause("", "")
+"""An exception does not hold. It is never told, and the way that needs none is preferred."""
+
+
 def why_signal(compiled: Derived, name: str, read: Read) -> Explanation:
     at = compiled.plan.signals[name].at
     if read(at, Bit.PROCEED.of(name)) is None:
@@ -59,24 +63,28 @@ def why_signal(compiled: Derived, name: str, read: Read) -> Explanation:
     if Bit.UNLIT.of(name) in compiled.logic and read(at, Bit.UNLIT.of(name)):
         opening = f"Signal {name} is unlit until a train approaches, and would show {showing}"
     tracer = _Tracer(compiled.logic, read)
-    if showing == worst:
-        # The least that it could show asks the least, so its causes are the real ones.
-        causes = _fewest(tracer.causes(at, Contact(Bit.SHOWS.of(name, each))) for each in wanted)
-    else:
+
+    def trace() -> list[Cause]:
+        """The least that it could show asks the least, so its causes are the real ones."""
         traced = (tracer.causes(at, Contact(Bit.SHOWS.of(name, each))) for each in wanted)
-        causes = _fewest(each for each in traced if not any(c.last_resort for c in each))
+        return tracer.fewest(
+            each for each in traced if showing == worst or not any(c.last_resort for c in each)
+        )
+
+    causes = trace()
     if any(cause.last_resort for cause in causes):
         # A refused request leaves no trace, so say what would refuse one now.
         refusal = tracer.of_refusal(at, compiled.logic.permits.get((name, "request")))
-        # It may well have been requested, so that is not given as a cause.
         if refusal:
-            causes = [cause._replace(text="") if cause.last_resort else cause for cause in causes]
+            tracer.keep_to_the_route_of(refusal)
+            # It may well have been requested, so that is not given as a cause.
+            causes = [cause._replace(text="") if cause.last_resort else cause for cause in trace()]
         causes = refusal + causes
         if read(at, indication_bit(name, "time_locked")):
             opening += " and is running its time lock"
+    causes = tracer.with_obstacles(causes)
     if not causes:
         return Explanation(f"{opening}, the best that its route and the signal beyond allow.", ())
-    causes = tracer.with_obstacles(causes)
     return _sentence(opening, causes, _offer_of_a_call_on(compiled.logic, name, read, causes))
 
 
@@ -142,6 +150,23 @@ class _Tracer:
         self._read = read
         self._known: dict[tuple[str, bool], list[Cause]] = {}
         self._depth = 0
+        self._to_be_lined: dict[str, str] = {}
+
+    def keep_to_the_route_of(self, causes: list[Cause]) -> None:
+        self._to_be_lined = _linings(causes)
+        self._known.clear()
+
+    def fewest(self, options: Iterable[list[Cause]]) -> list[Cause]:
+        """The route that is meant is the one for which the switches are lined."""
+
+        def cost(causes: list[Cause]) -> tuple[bool, int, bool, bool, int]:
+            meant = self._to_be_lined.items()
+            to_line = sum(-1 if each in meant else 1 for each in _linings(causes).items())
+            is_unasked = any(cause.last_resort for cause in causes)
+            return causes == [NOT_WAIVED], to_line, NOT_WAIVED in causes, is_unasked, len(causes)
+
+        distinct = (list(dict.fromkeys(causes)) for causes in options if causes)
+        return min(distinct, key=cost, default=[])
 
     def causes(self, at: str, contact: Contact) -> list[Cause]:
         """Why this contact, which the board at `at` reads, does not conduct."""
@@ -165,20 +190,17 @@ class _Tracer:
         return self.of_terms(at, permit.terms)
 
     def with_obstacles(self, causes: list[Cause]) -> list[Cause]:
-        """Each switch is lined one way only, after whatever would refuse or hinder that call."""
+        """Before each switch that is to be lined, whatever would refuse or hinder that call."""
         found = []
-        calls: dict[str, str] = {}
         for cause in causes:
             if cause.cure and (verb := cures.LININGS.get(cause.cure.action)):
-                if calls.setdefault(cause.thing, verb) != verb:
-                    continue
                 found += [
                     each._replace(is_obstacle=each.thing == cause.thing)
                     for each in self._obstacles(cause.thing, verb)
                     if each != cause
                 ]
             found.append(cause)
-        return found
+        return [cause for cause in found if cause != NOT_WAIVED]
 
     def _obstacles(self, thing: str, verb: str) -> list[Cause]:
         at = self._logic.location_of.get(asked_bit(thing, verb))
@@ -189,7 +211,7 @@ class _Tracer:
 
     def of_terms(self, at: str, terms: Iterable[Term]) -> list[Cause]:
         """Why none of these paths conducts, told of the one that comes nearest."""
-        return _fewest(
+        return self.fewest(
             [
                 cause
                 for contact in term
@@ -202,7 +224,7 @@ class _Tracer:
     def _of_bit(self, at: str, name: str, value: bool) -> list[Cause]:
         meaning, statement = self._logic.meanings.get(name), self._logic.statements.get(name)
         if meaning and meaning.is_exception and not value:
-            return []
+            return [NOT_WAIVED]
         if isinstance(statement, Timer) and not _conducts(self._read, at, (statement.running,)):
             return self.causes(at, statement.running)
         if statement is None and self._unclaimed(at, name):
@@ -241,19 +263,8 @@ def _conducts(read: Read, at: str, term: Term) -> bool:
     return all(bool(read(at, contact.bit)) == contact.front for contact in term)
 
 
-def _fewest(options: Iterable[list[Cause]]) -> list[Cause]:
-    """The route that is meant is the one for which the switches are lined."""
-
-    def cost(causes: list[Cause]) -> tuple[int, bool, int]:
-        to_line = {c.thing for c in causes if _relines(c)}
-        return len(to_line), any(cause.last_resort for cause in causes), len(causes)
-
-    distinct = (list(dict.fromkeys(causes)) for causes in options if causes)
-    return min(distinct, key=cost, default=[])
-
-
-def _relines(cause: Cause) -> bool:
-    return cause.cure is not None and cause.cure.action in cures.LININGS
+def _linings(causes: list[Cause]) -> dict[str, str]:
+    return {c.thing: c.cure.action for c in causes if c.cure and c.cure.action in cures.LININGS}
 
 
 def _unanswered(at: str) -> Cause:

@@ -94,8 +94,11 @@ def _cure(site: Site, signal: Signal, aspect: str, aspects: Sequence[str]) -> st
     """For one aspect that never shows. Its lamps may be wired, so the mast is left as it is."""
     ahead = (path.next_signal for path in site.territory.paths[signal.name])
     turning = next((each for each in ahead if each and _doubles_back(site, each)), None)
-    if signal.requires or not turning:
+    is_ruled = any(each.requires for each in site.plan.signals.values())
+    if signal.requires or (is_ruled and not turning):
         return "that is safe, but look for a `requires`, here or ahead, that rules it out"
+    if not turning:
+        return "that is safe: the signals ahead never stand so as to call for it"
     cause = f"that is safe, and comes of signal {turning.name} leading round to its own junction"
     for name, mast in site.plan.rulebook.masts.items():
         if signal.role in mast.kinds and set(aspects) - mast.shows.keys() == {aspect}:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 
 from wayside.plan.buses import LCC_PIN
-from wayside.plan.elements import EndOfBlock
+from wayside.plan.elements import Crossover, Diamond, Element, EndOfBlock, Switch
 from wayside.plan.pieces import Edge
 from wayside.proof.protection import Trust
 from wayside.proof.requirements import road_approaches
@@ -87,6 +87,17 @@ def lone_intermediates(survey: Survey) -> Iterator[str]:
         in_rear = {other.signal.kind for other in survey.territory.into[path.start]}
         opposing = _kinds_along(survey, (edge.reverse for edge in path.edges))
         if path.signal.kind == "automatic" and "absolute" in in_rear & opposing:
+            yield path.signal.name
+
+
+@trusts(
+    "no train is about to come onto the plan at a signal with no circuit in rear of it, when a "
+    "lock, target or spring switch beyond it is used (a circuit there would show the train): {}"
+)
+def signals_at_the_edge(survey: Survey) -> Iterator[str]:
+    for path in survey.territory.block_paths:
+        is_first = not survey.territory.block_in_rear(path.signal)
+        if is_first and any(_looks_for_trains(node.element) for node in path.nodes):
             yield path.signal.name
 
 
@@ -190,6 +201,14 @@ def roads_without_approach(survey: Survey) -> Iterator[str]:
             coming = (edge for edge in island.edges if survey.plan.graph.with_traffic(edge.reverse))
             if not all(sides[edge.direction] for edge in coming):
                 yield name
+
+
+def _looks_for_trains(element: Element) -> bool:
+    """It runs no time while its approaches are vacant."""
+    if isinstance(element, Switch):
+        is_quick = isinstance(element, Crossover) and bool(element.release_circuit)
+        return is_quick or element.lock == "automatic" or element.kind == "spring"
+    return isinstance(element, Diamond) and bool(element.target)
 
 
 def _kinds_along(survey: Survey, edges: Iterable[Edge]) -> set[str]:

@@ -5,8 +5,9 @@ the other position the target shows neither until the diamond is empty, and any 
 accepted it has had time to stop.
 """
 
+from wayside.logic import cures
 from wayside.logic.cures import Cure
-from wayside.logic.equations import Function, Meaning
+from wayside.logic.equations import Case, Function, Meaning
 from wayside.logic.expressions import Expression, bit, was
 from wayside.logic.program import Need
 from wayside.names import Bit, call_for
@@ -33,18 +34,26 @@ def add(design: Design, diamond: Diamond) -> None:
     time = design.crew_time(design.plan.settings.time_lock)
     meaning = Meaning(name, f"the target at {name} is running time")
     waited = logic.timer(Bit.TIME_LOCK.of(name), at, neither, time, meaning)
-    empty = track_circuit.all_vacant(design, (str(resting.circuit), str(other.circuit)))
+    circuits = str(resting.circuit), str(other.circuit)
+    empty = track_circuit.all_vacant(design, circuits)
 
     for end, rival, called in ((resting, other, ~away), (other, resting, away)):
         position = _diamond(end).target
         around = design.routes.approaches(rival)
         no_train = track_circuit.seen_vacant(design, around.block + around.block_in_rear)
         changed = neither & empty & (waited | no_train)
-        meaning = Meaning(
-            name,
-            f"the target at {name} is not {position}",
-            cure=Cure(call_for(position), name, f"call the target at {name} {position}"),
+        text = f"the target at {name} is not {position}"
+        held = (
+            Case(
+                called & ~track_circuit.vacant(design, each),
+                f"{text} until circuit {each} is vacant",
+                cures.vacate(each),
+            )
+            for each in circuits
         )
+        timing = Case(called, f"{text} until its time has run", cures.wait(name))
+        cure = Cure(call_for(position), name, f"call the target at {name} {position}")
+        meaning = Meaning(name, text, cure=cure, cases=(*held, timing))
         showing = logic.define(_stick(end), at, called & (was(_stick(end)) | changed), meaning)
         purpose = f"target: the right of way for track {end.track}"
         pins.drive(design, Function.output(str(position), name, Need.NEEDED, purpose), at, showing)

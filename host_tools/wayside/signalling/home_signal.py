@@ -64,17 +64,18 @@ def add(design: Design, signal: Signal, requests: Requests, traffic: Traffic) ->
     asked = bit(logic.contact(f"{name}.asked", at, any_of(kinds)).bit)
     requested = logic.define(f"{name}.requested", at, any_of(bit(is_set(r)) for r in routes))
 
-    def latest(state: str, pulse: Expression) -> Expression:
+    def latest(state: str, pulse: Expression, meaning: Meaning | None = None) -> Expression:
         """The newest request says how the signal is to be worked."""
         stick = name_of(name, state)
         if pulse == NEVER:
             return NEVER
         others = any_of(kind for kind in kinds if kind != pulse)
-        return logic.define(stick, at, requested & (pulse | was(stick) & ~asked) & ~others)
+        return logic.define(stick, at, requested & (pulse | was(stick) & ~asked) & ~others, meaning)
 
     fleeted = latest(Bit.FLEETED, requests.fleet)
     request_kind = RequestKind(
-        latest(Bit.CALLED_ON, requests.call_on), latest("waved", requests.take_siding)
+        latest(Bit.CALLED_ON, requests.call_on, _restricting(name, "has been called on")),
+        latest("waved", requests.take_siding, _restricting(name, "is set to take siding")),
     )
     passing = _add_taken(design, signal, called_on=request_kind.call_on != NEVER)
     ended = passing & (ALWAYS if fleeted == NEVER else ~was(Bit.FLEETED.of(name)))
@@ -117,6 +118,11 @@ def add(design: Design, signal: Signal, requests: Requests, traffic: Traffic) ->
     if fleeted != NEVER:
         levers.indicate(design, name, "fleeted", at, fleeted)
     return request_kind
+
+
+def _restricting(name: str, words: str) -> Meaning:
+    cure = Cure("request", name, f"request signal {name} once its track is clear")
+    return Meaning(name, when_true=f"signal {name} {words}", cure_when_true=cure, is_exception=True)
 
 
 def _add_taken(design: Design, signal: Signal, called_on: bool) -> Expression:
