@@ -173,3 +173,11 @@ def test_single_track_shows_which_way_a_train_took_it(visit, tmp_path):
         user.sees("Circuit T1", "occupied, traffic east")
         expect(user.thing("Circuit T1").locator(".forward")).not_to_have_css("fill", "none")
         expect(user.thing("Circuit T1").locator(".backward")).to_have_css("fill", "none")
+
+
+def test_a_dark_signal_gives_the_indication_that_a_crew_must_obey(visit):
+    with served(EXAMPLES / "oval.toml") as site:
+        user = visit(site.url)
+        user.work("Board main", "Switch off")
+        user.click("Signal 2")
+        expect(user.card).to_contain_text(re.compile(r"Indication\s*Obey it"))

@@ -57,11 +57,11 @@ def describe(
         heads = boards.heads(name)
         _, aspect = read_signal(boards, name, heads)
         if aspect:
-            rule = f"Rule {aspect.rule}" if aspect.rule else "Appearance"
+            rule = f"Rule {aspect.rule}" if aspect.rule else "Indication"
             card["facts"].append((rule, aspect.indication))
         elif heads and not boards.indication(name, "unlit"):
             card["facts"].append(
-                ("Appearance", "Obey it as the most restrictive that it can show.")
+                ("Indication", "Obey it as the most restrictive that it can show.")
             )
         why = boards.why(name)
         card["facts"].append(("Why", sentence(why.sentence)))
