@@ -43,14 +43,7 @@ def add(design: Design, diamond: Diamond) -> None:
         no_train = track_circuit.seen_vacant(design, around.block + around.block_in_rear)
         changed = neither & empty & (waited | no_train)
         text = f"the target at {name} is not {position}"
-        held = (
-            Case(
-                called & ~track_circuit.vacant(design, each),
-                f"{text} until circuit {each} is vacant",
-                cures.vacate(each),
-            )
-            for each in circuits
-        )
+        held = (track_circuit.held_until_vacant(design, each, text, called) for each in circuits)
         timing = Case(called, f"{text} until its time has run", cures.wait(name))
         cure = Cure(call_for(position), name, f"call the target at {name} {position}")
         meaning = Meaning(name, text, cure=cure, cases=(*held, timing))

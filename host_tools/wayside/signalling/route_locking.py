@@ -83,8 +83,7 @@ def locked_by(design: Design, route: Route, text: str, stretch: Iterable[str] = 
         return Meaning(name, text, cure=cures.take_turn(name), cases=(timing(route, text), overdue))
 
     def occupied(circuit: str, while_: Expression) -> Case:
-        held = while_ & ~track_circuit.vacant(design, circuit)
-        return Case(held, f"{text} until circuit {circuit} is vacant", cures.vacate(circuit))
+        return track_circuit.held_until_vacant(design, circuit, text, while_)
 
     cases = (
         Case(bit(is_set(route)), text, cures.time_out(name)),

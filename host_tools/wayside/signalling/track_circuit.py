@@ -12,7 +12,7 @@ from functools import wraps
 
 from wayside.logic import cures
 from wayside.logic.cures import Cure
-from wayside.logic.equations import Function, Meaning
+from wayside.logic.equations import Case, Function, Meaning
 from wayside.logic.expressions import ALWAYS, NEVER, Expression, all_of, any_of, bit, was
 from wayside.logic.program import Need
 from wayside.names import Bit, Wire
@@ -193,6 +193,12 @@ def wired_and_vacant(design: Design, names: Iterable[str]) -> Expression:
     """The same, but a detector that has no pin is not asked for: the time runs instead."""
     names = list(names)
     return all_vacant(design, names) if all(is_detected(design, n) for n in names) else NEVER
+
+
+def held_until_vacant(design: Design, name: str, text: str, while_: Expression) -> Case:
+    """For `why`: this circuit is what keeps a thing as the text says."""
+    held = while_ & ~vacant(design, name)
+    return Case(held, f"{text} until circuit {name} is vacant", cures.vacate(name))
 
 
 def any_train(design: Design, names: Iterable[str]) -> Expression:
