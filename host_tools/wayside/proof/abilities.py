@@ -25,10 +25,11 @@ class Ability(NamedTuple):
 
 
 def abilities_of(survey: Survey, aspects: Mapping[str, Sequence[str]]) -> Iterator[Ability]:
+    has_requires = any(signal.requires for signal in survey.plan.signals.values())
     for signal in survey.plan.signals.values():
         site = survey.sites[signal.at]
         needs = _ahead_of(site, signal)
-        for ability in _of_signal(site, signal, aspects[signal.name]):
+        for ability in _of_signal(site, signal, aspects[signal.name], has_requires):
             yield ability._replace(needs=needs)
     for name, switch in survey.plan.switches.items():
         site, stand = survey.sites[switch.at], f"railroad.switch({name!r})"
@@ -47,7 +48,9 @@ def abilities_of(survey: Survey, aspects: Mapping[str, Sequence[str]]) -> Iterat
         yield Ability(name, f"the warning at road {name} can never end", quiet)
 
 
-def _of_signal(site: Site, signal: Signal, aspects: Sequence[str]) -> Iterator[Ability]:
+def _of_signal(
+    site: Site, signal: Signal, aspects: Sequence[str], has_requires: bool
+) -> Iterator[Ability]:
     name, mast = signal.name, f"railroad.signal({signal.name!r})"
     if len(aspects) > 1 or signal.kind != "distant":
         lack = f"signal {name} can never clear"
@@ -62,7 +65,7 @@ def _of_signal(site: Site, signal: Signal, aspects: Sequence[str]) -> Iterator[A
         if doubles_back and lamps.warns_of_no_stop(site.plan.rulebook.aspects[aspect]):
             continue
         lack = f"signal {name} can never show {aspect}"
-        cure = _cure(site, signal, aspect, aspects)
+        cure = _cure(site, signal, aspect, aspects, has_requires)
         yield Ability(name, lack, lamps.shows(site, signal, aspect), cure)
 
 
@@ -90,12 +93,13 @@ def _doubles_back(site: Site, signal: Signal) -> bool:
     )
 
 
-def _cure(site: Site, signal: Signal, aspect: str, aspects: Sequence[str]) -> str:
+def _cure(
+    site: Site, signal: Signal, aspect: str, aspects: Sequence[str], has_requires: bool
+) -> str:
     """For one aspect that never shows. Its lamps may be wired, so the mast is left as it is."""
     ahead = (path.next_signal for path in site.territory.paths[signal.name])
     turning = next((each for each in ahead if each and _doubles_back(site, each)), None)
-    is_ruled = any(each.requires for each in site.plan.signals.values())
-    if signal.requires or (is_ruled and not turning):
+    if signal.requires or (has_requires and not turning):
         return "that is safe, but look for a `requires`, here or ahead, that rules it out"
     if not turning:
         return "that is safe: the signals ahead never stand so as to call for it"
